@@ -20,8 +20,15 @@ MAX_EXPONENT = 8  # of delta in u
 _LETTERS = ["n", "d", "t", "c", "eta", "epsilon", "slope", "offset", "beta", "gamma", "omega", "m", "bell", "b"]
 TERM = np.dtype([("kind", "i8"), ("l", "i8")] + [(letter, "f8") for letter in [*_LETTERS, "a", "A", "B", "C", "D"]])
 
-# The terms first <= k < last, weighted by x_i where i == j and by x_i x_j (a departure function) otherwise.
-PART = np.dtype([("i", "i8"), ("j", "i8"), ("first", "i8"), ("last", "i8")])
+# Power and Gaussian terms stand a second time in bundles, which a vector instruction takes whole. Unused lanes are zero.
+LANES = 8
+_BUNDLED = ("n", "d", "t", "c", "l", "eta", "epsilon", "slope", "offset", "beta", "gamma")
+BUNDLE = np.dtype([(letter, TERM[letter], LANES) for letter in _BUNDLED])
+
+# A component's terms, weighted by x_i, where i == j; otherwise those of a departure function, weighted by x_i x_j.
+PART = np.dtype(
+    [(name, "i8") for name in ("i", "j", "first", "first_unbundled", "last", "first_bundle", "last_bundle")]
+)
 
 # A term of component i's ideal-gas cv/R: n T^t where theta is zero, else that of n ln(1 + sign exp(-theta/T)).
 IDEAL_TERM = np.dtype([("i", "i8"), ("n", "f8"), ("t", "f8"), ("theta", "f8"), ("sign", "f8")])
@@ -39,6 +46,7 @@ COMPONENT = np.dtype(
 
 class Equation(NamedTuple):
     terms: Array
+    bundles: Array
     parts: Array
     ideal_terms: Array
     components: Array
@@ -63,15 +71,36 @@ def pack(fluids: tuple[Fluid, ...]) -> Equation:
         reducing[:, j, i] = beta**2
         if binary.departure:
             groups[i, j] = _departure_terms(binary.departure, binary.departure_weight)
-    ends = np.cumsum([len(terms) for terms in groups.values()])
-    parts = [(i, j, end - len(terms), end) for ((i, j), terms), end in zip(groups.items(), ends)]
     ideal_terms = [
         (i, n * pure.equation["gas_constant"] / gas_constant, *rest)
         for i, pure in enumerate(fluids)
         for n, *rest in _ideal_terms(pure, in_mixture=len(fluids) > 1)
     ]
-    terms = np.concatenate(list(groups.values()))
-    return Equation(terms, np.array(parts, PART), np.array(ideal_terms, IDEAL_TERM), components, reducing, gas_constant)
+    return Equation(*_in_parts(groups), np.array(ideal_terms, IDEAL_TERM), components, reducing, gas_constant)
+
+
+def _in_parts(groups: dict[tuple[int, int], Array]) -> tuple[Array, Array, Array]:
+    """All terms, all bundles, and the ranges of both that belong to each (i, j)."""
+    terms, bundles, parts = np.zeros(0, TERM), np.zeros(0, BUNDLE), np.zeros(len(groups), PART)
+    for part, (pair_of_components, own) in zip(parts, groups.items()):
+        common = np.isin(own["kind"], [POWER, GAUSSIAN])
+        part["i"], part["j"] = pair_of_components
+        part["first"], part["first_unbundled"], part["first_bundle"] = (
+            terms.size,
+            terms.size + common.sum(),
+            bundles.size,
+        )
+        terms, bundles = np.concatenate([terms, own[common], own[~common]]), np.append(bundles, _bundled(own[common]))
+        part["last"], part["last_bundle"] = terms.size, bundles.size
+    return terms, bundles, parts
+
+
+def _bundled(terms: Array) -> Array:
+    padded = np.append(terms, np.zeros(-terms.size % LANES, TERM)).reshape(-1, LANES)
+    bundles = np.zeros(len(padded), BUNDLE)
+    for letter in _BUNDLED:
+        bundles[letter] = padded[letter]
+    return bundles
 
 
 def _terms(kind: Any, source: dict[str, Any], **letters: Any) -> Array:

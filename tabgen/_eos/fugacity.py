@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from tabgen._eos.equation import Equation
-from tabgen._eos.terms import sum_of_terms
+from tabgen._eos.terms import NOTHING, plus, sum_of_terms
 from tabgen._numerics.jit import borrowing, compiled
 from tabgen._vocabulary.variables import Array
 
@@ -63,13 +63,11 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
     ln_delta, ln_tau = math.log(delta), math.log(tau)
 
     # At constant delta and tau: energy[n + r, i] is the derivative by x_i of a, a_d and a_t.
-    a = a_d = a_t = a_dd = a_dt = a_tt = 0.0
+    total = NOTHING
     for part in equation.parts:
         i, j = part.i, part.j
-        new = sum_of_terms(equation.terms, part, delta, tau, ln_delta, ln_tau)
-        weight = x[i] if i == j else x[i] * x[j]
-        a, a_d, a_t = a + weight * new[0], a_d + weight * new[1], a_t + weight * new[2]
-        a_dd, a_dt, a_tt = a_dd + weight * new[3], a_dt + weight * new[4], a_tt + weight * new[5]
+        new = sum_of_terms(equation, part, delta, tau, ln_delta, ln_tau)
+        total = plus(total, new, x[i] if i == j else x[i] * x[j])
         for row in range(3):
             if i == j:
                 energy[n + row, i] += new[row]
@@ -78,6 +76,7 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
                 energy[n + row, j] += x[i] * new[row]
         if i != j:
             energy[i, j] = energy[j, i] = new[0]
+    a, a_d, a_t, a_dd, a_dt, a_tt = total
 
     # The same at constant temperature and density, through the reducing functions.
     for i in range(n):

@@ -1,11 +1,19 @@
 """One homogeneous state at a time, for the iterations of a flash."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tabgen._eos.blocks import LEAST_DELTA
 from tabgen._eos.equation import Equation
-from tabgen._eos.terms import Derivatives, power_ideal_term, reducing_value, sum_of_terms, vibration_ideal_term
+from tabgen._eos.terms import (
+    NOTHING,
+    Derivatives,
+    plus,
+    power_ideal_term,
+    reducing_value,
+    sum_of_terms,
+    vibration_ideal_term,
+)
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._vocabulary.variables import Array
 
@@ -23,14 +31,12 @@ def residual(equation: Equation, temperature: float, density: float, x: Array) -
     tau = reducing_value(equation.reducing, 0, x) / temperature
     delta = reducing_value(equation.reducing, 1, x) * density + LEAST_DELTA
     ln_delta, ln_tau = math.log(delta), math.log(tau)
-    a = a_d = a_t = a_dd = a_dt = a_tt = 0.0
+    total = NOTHING
     for part in equation.parts:
         weight = x[part.i] if part.i == part.j else x[part.i] * x[part.j]
         if weight != 0.0:
-            new = sum_of_terms(equation.terms, part, delta, tau, ln_delta, ln_tau)
-            a, a_d, a_t = a + weight * new[0], a_d + weight * new[1], a_t + weight * new[2]
-            a_dd, a_dt, a_tt = a_dd + weight * new[3], a_dt + weight * new[4], a_tt + weight * new[5]
-    return a, a_d, a_t, a_dd, a_dt, a_tt
+            total = plus(total, sum_of_terms(equation, part, delta, tau, ln_delta, ln_tau), weight)
+    return total
 
 
 class Totals(NamedTuple):
@@ -64,7 +70,9 @@ def homogeneous(equation: Equation, temperature: float, density: float, x: Array
 
 
 @borrowing
-def density_between(equation: Equation, temperature: float, pressure: float, x: Array, low: float, high: Any) -> float:
+def density_between(
+    equation: Equation, temperature: float, pressure: float, x: Array, low: float, high: float
+) -> float:
     """The density at a pressure, by Newton's method kept inside a bracket; NaN if there is none. `high` may be inf."""
     target = pressure / (equation.gas_constant * temperature)
     reducing_density = 1.0 / reducing_value(equation.reducing, 1, x)

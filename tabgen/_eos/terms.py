@@ -4,13 +4,15 @@ Residual terms give (a, a_d, a_t, a_dd, a_dt, a_tt): the value and its derivativ
 """
 
 import math
-from typing import Any
 
-from tabgen._eos.equation import GAUSSIAN, GENERAL, POWER
-from tabgen._numerics.jit import borrowing, inlined
-from tabgen._numerics.vector_math import exp, log, multiply_add
+from tabgen._eos.equation import GENERAL, LANES, Equation
+from tabgen._numerics.jit import Record, borrowing, inlined
+from tabgen._numerics.vector_math import add_in_any_order, exp, log, multiply_add
+from tabgen._vocabulary.variables import Array
 
 Derivatives = tuple[float, float, float, float, float, float]
+Letters = tuple[float, ...]
+NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inlined
@@ -27,28 +29,35 @@ def power_term(n: float, d: float, t: float, order: int, decay: float, ln_delta:
 
 
 @inlined
-def gaussian_letters(term: Any) -> tuple[float, ...]:
+def gaussian_letters(term: Record) -> Letters:
     return term.n, term.d, term.t, term.eta, term.epsilon, term.slope, term.offset, term.beta, term.gamma
 
 
 @inlined
-def gaussian_term(letters: Any, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
-    n, d, t, eta, epsilon, slope, offset, beta, gamma = letters
+def _bell(letters: Letters, delta: float, tau: float) -> tuple[float, float, float, float, float]:
+    """A Gaussian term's u, with its first and second derivatives by ln(delta) and then by ln(tau)."""
+    eta, epsilon, slope, offset, beta, gamma = letters
     off_delta, off_tau = delta - epsilon, tau - gamma
     u = -eta * off_delta * off_delta - slope * (delta - offset) - beta * off_tau * off_tau
     u_d, u_t = -delta * (2.0 * eta * off_delta + slope), -2.0 * beta * tau * off_tau
-    u_dd, u_tt = u_d - 2.0 * eta * delta * delta, u_t - 2.0 * beta * tau * tau
+    return u, u_d, u_d - 2.0 * eta * delta * delta, u_t, u_t - 2.0 * beta * tau * tau
+
+
+@inlined
+def gaussian_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+    n, d, t = letters[:3]
+    u, u_d, u_dd, u_t, u_tt = _bell(letters[3:], delta, tau)
     return _separable(n, d * ln_delta + t * ln_tau + u, d + u_d, u_dd, t + u_t, u_tt)
 
 
 @inlined
-def general_letters(term: Any) -> tuple[float, ...]:
+def general_letters(term: Record) -> Letters:
     of_tau = term.omega, term.m, term.bell, term.b, term.beta, term.gamma
     return (term.n, term.d, term.t, term.c, float(term.l), term.eta, term.epsilon) + of_tau
 
 
 @inlined
-def general_term(letters: Any, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+def general_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
     n, d, t, c, order, eta, epsilon, omega, m, bell, b, beta, gamma = letters
     decay, damping = c * exp(order * ln_delta), omega * exp(m * ln_tau)
     off_delta, off_tau = delta - epsilon, tau - gamma
@@ -67,12 +76,12 @@ def general_term(letters: Any, delta: float, tau: float, ln_delta: float, ln_tau
 
 
 @borrowing
-def non_analytic_term(term: Any, delta: float, tau: float) -> Derivatives:
+def non_analytic_term(term: Record, delta: float, tau: float) -> Derivatives:
     """n Delta^b delta psi, differentiated through its logarithm."""
     off_delta, off_tau = delta - 1.0, tau - 1.0
     ln_psi = -term.C * off_delta * off_delta - term.D * off_tau * off_tau
     if ln_psi < -50.0:
-        return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+        return NOTHING
     if abs(off_delta) < 1e-12:  # the derivatives have a limit here, which the formulas reach only as 0/0
         off_delta = 1e-12
     ln_square = math.log(off_delta * off_delta)
@@ -100,26 +109,50 @@ def non_analytic_term(term: Any, delta: float, tau: float) -> Derivatives:
     return a, a_d, a_t, a_dd, a_dt + a * delta * tau * term.b * by_12, a_tt
 
 
+@inlined
+def _bundled_term(bundle: Record, lane: int, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+    """A power term or a Gaussian one, in a form that holds both and has no branch."""
+    order, decay, square = bundle.l[lane], bundle.c[lane], delta
+    for bit in (1, 2, 4, 8):  # c delta^l, by repeated squaring
+        decay, square = decay * square if order & bit else decay, square * square
+    shape = bundle.eta[lane], bundle.epsilon[lane], bundle.slope[lane], bundle.offset[lane]
+    u, u_d, u_dd, u_t, u_tt = _bell(shape + (bundle.beta[lane], bundle.gamma[lane]), delta, tau)
+    d, t, decay_d = bundle.d[lane], bundle.t[lane], float(order) * decay
+    exponent = d * ln_delta + t * ln_tau - decay + u
+    return _separable(bundle.n[lane], exponent, d - decay_d + u_d, u_dd - float(order) * decay_d, t + u_t, u_tt)
+
+
+@inlined
+def plus(total: Derivatives, new: Derivatives, weight: float) -> Derivatives:
+    a, a_d, a_t, a_dd, a_dt, a_tt = total
+    b, b_d, b_t, b_dd, b_dt, b_tt = new
+    return (
+        add_in_any_order(a, weight * b),
+        add_in_any_order(a_d, weight * b_d),
+        add_in_any_order(a_t, weight * b_t),
+        add_in_any_order(a_dd, weight * b_dd),
+        add_in_any_order(a_dt, weight * b_dt),
+        add_in_any_order(a_tt, weight * b_tt),
+    )
+
+
 @borrowing
-def sum_of_terms(terms: Any, part: Any, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+def sum_of_terms(
+    equation: Equation, part: Record, delta: float, tau: float, ln_delta: float, ln_tau: float
+) -> Derivatives:
     """One part of the residual energy at one state."""
-    a = a_d = a_t = a_dd = a_dt = a_tt = 0.0
-    for k in range(part.first, part.last):
-        term = terms[k]
-        if term.kind == POWER:
-            decay = term.c
-            for _ in range(term.l):
-                decay *= delta
-            new = power_term(term.n, term.d, term.t, term.l, decay, ln_delta, ln_tau)
-        elif term.kind == GAUSSIAN:
-            new = gaussian_term(gaussian_letters(term), delta, tau, ln_delta, ln_tau)
-        elif term.kind == GENERAL:
-            new = general_term(general_letters(term), delta, tau, ln_delta, ln_tau)
+    total = NOTHING
+    for k in range(part.first_bundle, part.last_bundle):
+        bundle = equation.bundles[k]
+        for lane in range(LANES):
+            total = plus(total, _bundled_term(bundle, lane, delta, tau, ln_delta, ln_tau), 1.0)
+    for k in range(part.first_unbundled, part.last):
+        term = equation.terms[k]
+        if term.kind == GENERAL:
+            total = plus(total, general_term(general_letters(term), delta, tau, ln_delta, ln_tau), 1.0)
         else:
-            new = non_analytic_term(term, delta, tau)
-        a, a_d, a_t = a + new[0], a_d + new[1], a_t + new[2]
-        a_dd, a_dt, a_tt = a_dd + new[3], a_dt + new[4], a_tt + new[5]
-    return a, a_d, a_t, a_dd, a_dt, a_tt
+            total = plus(total, non_analytic_term(term, delta, tau), 1.0)
+    return total
 
 
 @inlined
@@ -139,7 +172,7 @@ def vibration_ideal_term(n: float, sign: float, ratio: float) -> tuple[float, fl
 
 
 @inlined
-def reducing_value(coefficients: Any, which: int, x: Any) -> float:
+def reducing_value(coefficients: Array, which: int, x: Array) -> float:
     """The reducing temperature (which = 0) or molar volume (1) of Kunz and Wagner 2012."""
     total = 0.0
     for i in range(x.size):

@@ -29,6 +29,9 @@ from tabgen._numerics.references import passed_as
 _njit: Any = numba.njit
 _config: Any = numba.config
 
+# One element of a structured array. Compiled code reads its fields as attributes, which no static type can describe.
+Record = Any
+
 _PACKAGE = Path(__file__).parents[1]
 # Of the fast-math flags only fused multiply-add is taken: the others would give up NaN.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}

@@ -47,6 +47,16 @@ def multiply_add(first: float, second: float, third: float) -> float:
     return first * second + third
 
 
+def _emit_loose_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.fadd(*arguments, flags=["reassoc"])
+
+
+@implemented_by(_emit_loose_sum, types.float64)
+def add_in_any_order(total: float, term: float) -> float:
+    """A loop that sums this way can be vectorised."""
+    return total + term
+
+
 @inlined
 def exp(x: float) -> float:
     """The exponential, with its argument limited to ±700."""
