@@ -4,6 +4,7 @@ The names in `__all__`, `tabgen.tespy` and the methods of `Dataset.tabgen` are p
 """
 
 import importlib
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import wrapt
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     from tabgen._export.report import ExportReport
     from tabgen._lookup.interpolator import Interpolator
     from tabgen._measurements.compare import Comparison, compare
-    from tabgen._measurements.fit import FitResult, fit
+    from tabgen._measurements.fit import fit
+    from tabgen._measurements.fit_result import FitResult
     from tabgen._measurements.hotwire import HotWireResult, hotwire
     from tabgen._state.properties import properties
     from tabgen._tables.build import build
@@ -47,7 +49,7 @@ __all__ = [
 _HOMES = {
     "Comparison": "_measurements.compare",
     "ExportReport": "_export.report",
-    "FitResult": "_measurements.fit",
+    "FitResult": "_measurements.fit_result",
     "HotWireResult": "_measurements.hotwire",
     "Interpolator": "_lookup.interpolator",
     "Phase": "_vocabulary.variables",
@@ -73,7 +75,7 @@ def __dir__() -> list[str]:
 
 
 @wrapt.when_imported("xarray")
-def _register_accessor(xarray: Any) -> None:
+def _register_accessor(xarray: ModuleType) -> None:
     from tabgen._labelled.accessor import TableAccessor
 
     xarray.register_dataset_accessor("tabgen")(TableAccessor)

@@ -1,7 +1,6 @@
 """Fluid properties for TESPy from a table. It needs the optional extra `tespy`."""
 
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,6 +8,7 @@ import xarray as xr
 from tabgen._format.layout import layout_of
 from tabgen._lookup.engine import critical_point
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.interpolator import Interpolator
 from tabgen._lookup.query import parse_query
 from tabgen._vocabulary.composition import converted, with_rest
 from tabgen._vocabulary.errors import InputError
@@ -56,7 +56,7 @@ class _Source:
 
     def __init__(self, table: xr.Dataset, fractions: dict[str, float]) -> None:
         self.table, self.fractions = table, fractions
-        self._interpolators: dict[str, Any] = {}
+        self._interpolators: dict[str, Interpolator] = {}
         self.molar_mass = _molar_mass(table, fractions)
         self.is_blend = bool(layout_of(table).composition_axes) or "," in table.attrs.get("mole_fractions", "")
         self.critical_temperature, self.critical_pressure = critical_point(table, fractions)

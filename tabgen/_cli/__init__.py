@@ -6,7 +6,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from tabgen._cli.arguments import parse
 from tabgen._vocabulary.errors import TabgenError, TabgenWarning
@@ -40,5 +39,5 @@ def main(words: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+def _show_warning(message: object, *details: object, **more: object) -> None:
     print(f"tabgen: warning: {message}", file=sys.stderr)

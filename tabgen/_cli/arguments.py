@@ -1,12 +1,12 @@
 """The commands and their arguments."""
 
 import argparse
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import tabgen
 from tabgen._vocabulary.errors import InputError
 
+_Add = Callable[..., argparse.Action]  # adds an argument to a command
 _FLUID_HELP = "a fluid, a blend, or components joined by commas"
 _RANGE_HELP = "low:high or low:high:points, such as temperature=217:450"
 
@@ -55,7 +55,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"tabgen {tabgen.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, module: str, summary: str) -> Any:
+    def command(name: str, module: str, summary: str) -> _Add:
         own = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         own.set_defaults(run=(module, name))
         return own.add_argument
@@ -71,7 +71,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     return arguments
 
 
-def _add_table_commands(command: Any) -> None:
+def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add = command("build", "building", "compute a table and write it as netCDF")
     add("config", nargs="?", help="a TOML config, or a table to rebuild from the config inside it")
     add("settings", nargs="*", metavar="AXIS=RANGE", help=_RANGE_HELP)
@@ -133,8 +133,8 @@ def _add_table_commands(command: Any) -> None:
     command("fluids", "fluids", "list the fluids, or describe one")("name", nargs="?", type=_names, help=_FLUID_HELP)
 
 
-def _add_measurement_commands(command: Any) -> None:
-    def data_command(name: str, summary: str) -> Any:
+def _add_measurement_commands(command: Callable[[str, str, str], _Add]) -> None:
+    def data_command(name: str, summary: str) -> _Add:
         add = command(name, "measuring", summary)
         add("data", nargs="+", help="CSV, TSV, xlsx or ThermoML files")
         add("--fluid", type=_names, help=f"for rows that name none, and to select rows: {_FLUID_HELP}")

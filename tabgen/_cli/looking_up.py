@@ -48,7 +48,7 @@ def lookup(arguments: Namespace) -> None:
         print(text, end="")
 
 
-def _columns(found: xr.Dataset) -> Iterator[tuple[str, str, list[Any]]]:
+def _columns(found: xr.Dataset) -> Iterator[tuple[str, str, list[float] | list[str]]]:
     """Name, units and values of each variable, once for each of its models. Flags become words."""
     for name, variable in found.items():
         models = {key: labels for key, labels in models_of(found).items() if key in variable.dims}

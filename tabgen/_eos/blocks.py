@@ -4,11 +4,11 @@ States go through in blocks small enough for the first-level cache, with the loo
 vectorises. One flat scratch array holds all rows of a block: at constant offsets LLVM can see that they do not overlap.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import GAUSSIAN, GENERAL, MAX_EXPONENT, POWER, Equation
+from tabgen._eos.equation import GAUSSIAN, GENERAL, MAX_EXPONENT, POWER, TEMPERATURE, VOLUME, Equation
 from tabgen._eos.terms import (
     Derivatives,
     gaussian_letters,
@@ -19,7 +19,7 @@ from tabgen._eos.terms import (
     power_term,
     reducing_value,
 )
-from tabgen._numerics.jit import borrowing, inlined, kernel
+from tabgen._numerics.jit import Record, borrowing, inlined, kernel
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.variables import Array
 
@@ -30,14 +30,26 @@ SCRATCH_SIZE = _POWERS + (MAX_EXPONENT + 1) * BLOCK
 LEAST_DELTA = 1e-100  # stands in for zero density, whose logarithm is needed
 
 
+class Residual(NamedTuple):
+    """The residual energy over RT, and its derivatives by ln(delta) and ln(tau)."""
+
+    a: Array
+    a_d: Array
+    a_t: Array
+    a_dd: Array
+    a_dt: Array
+    a_tt: Array
+
+
 @inlined
 def _add(scratch: Array, k: int, new: Derivatives) -> None:
-    scratch[A + k] += new[0]
-    scratch[A_D + k] += new[1]
-    scratch[A_T + k] += new[2]
-    scratch[A_DD + k] += new[3]
-    scratch[A_DT + k] += new[4]
-    scratch[A_TT + k] += new[5]
+    a, a_d, a_t, a_dd, a_dt, a_tt = new
+    scratch[A + k] += a
+    scratch[A_D + k] += a_d
+    scratch[A_T + k] += a_t
+    scratch[A_DD + k] += a_dd
+    scratch[A_DT + k] += a_dt
+    scratch[A_TT + k] += a_tt
 
 
 @borrowing
@@ -55,7 +67,7 @@ def start_block(scratch: Array, count: int) -> None:
 
 
 @borrowing
-def add_part(terms: Array, part: Any, scratch: Array, count: int) -> None:
+def add_part(terms: Array, part: Record, scratch: Array, count: int) -> None:
     """Add one part of the residual energy, times the WEIGHT row, to the rows A to A_TT."""
     for index in range(part.first, part.last):
         term = terms[index]
@@ -88,13 +100,16 @@ def reducing_state(reducing: Array, x: Array) -> Array:
     """Rows of reducing temperature and reducing molar volume."""
     out = np.empty((2, x.shape[1]))
     for k in range(x.shape[1]):
-        out[0, k], out[1, k] = reducing_value(reducing, 0, x[:, k]), reducing_value(reducing, 1, x[:, k])
+        out[0, k], out[1, k] = reducing_value(reducing, TEMPERATURE, x[:, k]), reducing_value(reducing, VOLUME, x[:, k])
     return out
 
 
+def residual_energy(equation: Equation, tau: Array, delta: Array, x: Array) -> Residual:
+    return Residual._make(_residual_rows(equation, tau, delta, x))
+
+
 @kernel
-def residual_energy(equation: Equation, tau: Array, delta: Array, x: Array) -> Array:
-    """Rows a, a_d, a_t, a_dd, a_dt, a_tt: the residual energy over RT and its derivatives by ln(delta) and ln(tau)."""
+def _residual_rows(equation: Equation, tau: Array, delta: Array, x: Array) -> Array:
     out = np.empty((6, tau.size))
     scratch = np.empty(SCRATCH_SIZE)
     for start in range(0, tau.size, BLOCK):

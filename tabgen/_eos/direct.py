@@ -11,6 +11,7 @@ from tabgen._eos.two_phase import (
     LIGHT_END,
     System,
     end_density,
+    end_of,
     find_end,
     pressure_of,
     solve_density,
@@ -130,9 +131,11 @@ def by_quality(system: System, fixed: tuple[int, float], quality: float) -> Loca
             return only(Region.NO_STATE)
         if not find_end(system, fixed, dense):
             return only(Region.FAILED)
-        if system.ends[int(dense)][AMOUNT] != quality_there:  # beyond the critical point: two dew or two bubble points
+        if (
+            system.ends[end_of(dense)][AMOUNT] != quality_there
+        ):  # beyond the critical point: two dew or two bubble points
             return only(Region.NO_STATE)
         if quality == quality_there:
-            copy(system.ends[int(dense)], system.u)
+            copy(system.ends[end_of(dense)], system.u)
             return one_phase(dense, math.exp(system.u[LN_T]), end_density(system, dense))
     return two_phases(solve_quality(system, fixed, quality))

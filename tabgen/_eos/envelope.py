@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
+from tabgen._eos.equation import TEMPERATURE, Equation
 from tabgen._eos.equilibrium import (
     AMOUNT,
     LN_K,
@@ -193,7 +193,7 @@ def _branch(equation: Equation, z: Array, bubble: bool, work: Workspace) -> Enve
     """The bubble line or the dew line alone."""
     shape = (_CAPACITY, LN_K + z.size + 1)
     curve = Envelope(np.empty(_CAPACITY), np.zeros(shape), np.zeros(shape), 0, 0, 0.0)
-    reducing_temperature, triple_temperature = reducing_value(equation.reducing, 0, z), 0.0
+    reducing_temperature, triple_temperature = reducing_value(equation.reducing, TEMPERATURE, z), 0.0
     for i in range(z.size):
         triple_temperature += z[i] * equation.components[i].triple_temperature
     coldest = min(0.85 * triple_temperature, 0.55 * reducing_temperature)

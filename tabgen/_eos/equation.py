@@ -1,11 +1,12 @@
 """The coefficients of a fluid or mixture, packed into the arrays that the kernels read."""
 
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tabgen._fluids.database import Fluid
+from tabgen._fluids.database import Entry, Fluid
 from tabgen._fluids.pairs import combined_reducing_state, pair, reducing_state
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
@@ -20,7 +21,7 @@ MAX_EXPONENT = 8  # of delta in u
 _LETTERS = ["n", "d", "t", "c", "eta", "epsilon", "slope", "offset", "beta", "gamma", "omega", "m", "bell", "b"]
 TERM = np.dtype([("kind", "i8"), ("l", "i8")] + [(letter, "f8") for letter in [*_LETTERS, "a", "A", "B", "C", "D"]])
 
-# Power and Gaussian terms stand a second time in bundles, which a vector instruction takes whole. Unused lanes are zero.
+# Power and Gaussian terms stand again in bundles, which a vector instruction takes whole. Unused lanes are zero.
 LANES = 8
 _BUNDLED = ("n", "d", "t", "c", "l", "eta", "epsilon", "slope", "offset", "beta", "gamma")
 BUNDLE = np.dtype([(letter, TERM[letter], LANES) for letter in _BUNDLED])
@@ -44,13 +45,16 @@ COMPONENT = np.dtype(
 )
 
 
+TEMPERATURE, VOLUME = range(2)  # the two reducing functions
+
+
 class Equation(NamedTuple):
     terms: Array
     bundles: Array
     parts: Array
     ideal_terms: Array
     components: Array
-    reducing: Array  # [temperature or volume, i, j]: Y_i on the diagonal, 2 beta gamma Y_ij above it, beta^2 below it
+    reducing: Array  # [TEMPERATURE or VOLUME, i, j]: Y_i on the diagonal, 2 beta gamma Y_ij above it, beta^2 below it
     gas_constant: float
 
 
@@ -103,7 +107,7 @@ def _bundled(terms: Array) -> Array:
     return bundles
 
 
-def _terms(kind: Any, source: dict[str, Any], **letters: Any) -> Array:
+def _terms(kind: ArrayLike, source: Entry, **letters: ArrayLike) -> Array:
     terms = np.zeros(len(source["n"]), TERM)
     terms["kind"] = kind
     for letter, values in ({key: source[key] for key in source.keys() & set(TERM.names or ())} | letters).items():
@@ -114,7 +118,7 @@ def _terms(kind: Any, source: dict[str, Any], **letters: Any) -> Array:
 def _residual_terms(pure: Fluid) -> Array:
     found = []
     for group in pure.equation["alphar"]:
-        decays = np.array(group.get("l", 0)) > 0
+        decays = np.where(np.array(group.get("l", 0)) > 0, 1.0, 0.0)
         match group["type"].removeprefix("ResidualHelmholtz"):
             case "Power":
                 found.append(_terms(POWER, group, c=decays))
@@ -124,7 +128,9 @@ def _residual_terms(pure: Fluid) -> Array:
                 found.append(_terms(GAUSSIAN, group))
             case "Lemmon2005":
                 damped = np.array(group["m"]) > 0
-                found.append(_terms(np.where(damped, GENERAL, POWER), group, c=decays, omega=damped, b=1.0))
+                found.append(
+                    _terms(np.where(damped, GENERAL, POWER), group, c=decays, omega=np.where(damped, 1.0, 0.0), b=1.0)
+                )
             case "DoubleExponential":
                 found.append(
                     _terms(GENERAL, group, c=group["gd"], l=group["ld"], omega=group["gt"], m=group["lt"], b=1)
@@ -143,11 +149,11 @@ def _residual_terms(pure: Fluid) -> Array:
     return terms
 
 
-def _departure_terms(function: dict[str, Any], weight: float) -> Array:
+def _departure_terms(function: Entry, weight: float) -> Array:
     n = weight * np.array(function["n"])
     if "eta" in function:
         return _terms(GAUSSIAN, function, n=n, slope=function["beta"], offset=function["gamma"], beta=0, gamma=0)
-    return _terms(POWER, function, n=n, c=np.array(function["l"]) > 0)
+    return _terms(POWER, function, n=n, c=np.where(np.array(function["l"]) > 0, 1.0, 0.0))
 
 
 def _ideal_terms(pure: Fluid, in_mixture: bool) -> list[tuple[float, float, float, float]]:

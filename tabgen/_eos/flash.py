@@ -1,7 +1,7 @@
 """From any supported pair of inputs to temperature, density and phase."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import AMOUNT, LN_K, LN_P, LN_RHO_1, LN_RHO_2, LN_T, copy, new_workspace
 from tabgen._eos.liquid_split import split_temperature
 from tabgen._eos.searches import across_isochores, on_isobar, on_isochore, on_isotherm
-from tabgen._eos.two_phase import System, end_density, find_end, overall, quality_of
-from tabgen._numerics.jit import borrowing, inlined, kernel
+from tabgen._eos.two_phase import System, end_density, end_of, find_end, overall, quality_of
+from tabgen._numerics.jit import Record, as_compiled_for, borrowing, inlined, kernel
 from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Pair, Q, Region, S, T
 from tabgen._vocabulary.variables import Array
 
@@ -84,15 +84,17 @@ def rough_edge(equation: Equation, temperature: Array, x: Array) -> tuple[Flashe
     """The landmarks of each composition, and the logarithms [composition, temperature] on its traced curve."""
     sides, names = (Region.LIGHT, Region.DENSE), ("density", "pressure")
     _, side, every = (each.ravel() for each in np.meshgrid(x[0], sides, temperature, indexing="ij"))
-    curves: dict[Any, Array] = {}
+    curves: dict[tuple[str, Region], Array] = {}
     for name in names:
         found = flash(equation, ("temperature", f"rough {name}"), every, side, np.repeat(x, 2 * temperature.size, 1))
         curves |= {(name, each): found.density.reshape(-1, 2, temperature.size)[:, k] for k, each in enumerate(sides)}
     return Flashed._make(row[:: 2 * temperature.size] for row in found), curves
 
 
-def _run(equation: Equation, pair: Pair, first: Array, second: Array, x: Array, with_phases: int) -> Any:
-    first, second, x = (np.require(each, float, ["C", "W", "A"]) for each in (first, second, x))  # as compiled for
+def _run(
+    equation: Equation, pair: Pair, first: Array, second: Array, x: Array, with_phases: int
+) -> tuple[Flashed, Coexisting]:
+    first, second, x = map(as_compiled_for, (first, second, x))
     count, numbers = first.size, [_GIVEN.index(name) for name in pair]
     phases = Coexisting(*np.full((4, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
     results = _Results._make(
@@ -119,7 +121,7 @@ def _locate(system: System, first: int, a: float, second: int, b: float) -> Loca
         return one_phase(dense, a, on_curve(system, math.log(a), dense, column))
     if second == _SIDE:
         found = find_end(system, (LN_T, math.log(a)), int(b) == Region.DENSE)
-        copy(system.ends[int(int(b) == Region.DENSE)], system.u)
+        copy(system.ends[int(b)], system.u)
         return only(Region.SPLIT if found else Region.NO_STATE)
     if first == T:
         return by_pressure(system, a, b) if second == P else on_isotherm(system, a, b)
@@ -135,7 +137,7 @@ def _on_the_line(system: System, found: Located) -> bool:
     dense = math.log(found.density) > envelope.values[envelope.hottest, LN_RHO_1]
     if not find_end(system, (LN_T, math.log(found.temperature)), dense):
         return False
-    copy(system.ends[int(dense)], system.u)
+    copy(system.ends[end_of(dense)], system.u)
     return abs(found.density / end_density(system, dense) - 1.0) < 10.0 * ON_THE_LINE
 
 
@@ -174,7 +176,7 @@ def _flash_run(system: System, pair: tuple[int, int], a: Array, b: Array, states
 
 
 @borrowing
-def _mark(system: System, marks: Any) -> None:
+def _mark(system: System, marks: Record) -> None:
     envelope = system.envelope
     top = envelope.values[envelope.hottest]
     marks.critical_temperature, marks.critical_pressure, marks.critical_density = critical_point(envelope)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
+from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.terms import NOTHING, plus, sum_of_terms
 from tabgen._numerics.jit import borrowing, compiled
 from tabgen._vocabulary.variables import Array
@@ -58,8 +58,8 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
     for k in range(scratch.size):
         scratch.flat[k] = 0.0
     ln_t, ln_v, energy = scratch[0], scratch[1], scratch[2]
-    tau = _log_reducing(equation.reducing[0], x, ln_t) / temperature
-    delta = _log_reducing(equation.reducing[1], x, ln_v) * density
+    tau = _log_reducing(equation.reducing[TEMPERATURE], x, ln_t) / temperature
+    delta = _log_reducing(equation.reducing[VOLUME], x, ln_v) * density
     ln_delta, ln_tau = math.log(delta), math.log(tau)
 
     # At constant delta and tau: energy[n + r, i] is the derivative by x_i of a, a_d and a_t.

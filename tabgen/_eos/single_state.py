@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tabgen._eos.blocks import LEAST_DELTA
-from tabgen._eos.equation import Equation
+from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.terms import (
     NOTHING,
     Derivatives,
@@ -28,8 +28,8 @@ def molar_mass(equation: Equation, x: Array) -> float:
 
 @borrowing
 def residual(equation: Equation, temperature: float, density: float, x: Array) -> Derivatives:
-    tau = reducing_value(equation.reducing, 0, x) / temperature
-    delta = reducing_value(equation.reducing, 1, x) * density + LEAST_DELTA
+    tau = reducing_value(equation.reducing, TEMPERATURE, x) / temperature
+    delta = reducing_value(equation.reducing, VOLUME, x) * density + LEAST_DELTA
     ln_delta, ln_tau = math.log(delta), math.log(tau)
     total = NOTHING
     for part in equation.parts:
@@ -75,7 +75,7 @@ def density_between(
 ) -> float:
     """The density at a pressure, by Newton's method kept inside a bracket; NaN if there is none. `high` may be inf."""
     target = pressure / (equation.gas_constant * temperature)
-    reducing_density = 1.0 / reducing_value(equation.reducing, 1, x)
+    reducing_density = 1.0 / reducing_value(equation.reducing, VOLUME, x)
     density = 1.01 * low if low > 0.0 else min(target, reducing_density)
     if density >= high:
         density = 0.5 * (low + high)
@@ -100,8 +100,8 @@ def density_between(
 def liquid_density(equation: Equation, temperature: float, pressure: float, x: Array) -> float:
     """The liquid root, approached from above; NaN if the liquid's limit of stability comes first."""
     target = pressure / (equation.gas_constant * temperature)
-    reduced_temperature = temperature / reducing_value(equation.reducing, 0, x)
-    density = (4.3 - 2.0 * min(reduced_temperature, 1.2)) / reducing_value(equation.reducing, 1, x)
+    reduced_temperature = temperature / reducing_value(equation.reducing, TEMPERATURE, x)
+    density = (4.3 - 2.0 * min(reduced_temperature, 1.2)) / reducing_value(equation.reducing, VOLUME, x)
     for _ in range(50):
         _, a_d, _, a_dd, _, _ = residual(equation, temperature, density, x)
         slope = 1.0 + a_d + a_dd

@@ -173,7 +173,7 @@ def vibration_ideal_term(n: float, sign: float, ratio: float) -> tuple[float, fl
 
 @inlined
 def reducing_value(coefficients: Array, which: int, x: Array) -> float:
-    """The reducing temperature (which = 0) or molar volume (1) of Kunz and Wagner 2012."""
+    """The reducing TEMPERATURE or molar VOLUME of Kunz and Wagner 2012."""
     total = 0.0
     for i in range(x.size):
         total += x[i] * x[i] * coefficients[which, i, i]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import reducing_state, residual_energy
+from tabgen._eos.blocks import Residual, reducing_state, residual_energy
 from tabgen._eos.equation import Equation, pack
 from tabgen._eos.terms import power_ideal_term, vibration_ideal_term
 from tabgen._fluids.database import Fluid
@@ -37,6 +37,14 @@ class Thermodynamics(NamedTuple):
     residual_compressibility: Array  # Z - 1
 
 
+class IdealGas(NamedTuple):
+    """cv/R, u/RT and s/R at a density of 1 mol/m3."""
+
+    cv: Array
+    energy: Array
+    entropy: Array
+
+
 @cache
 def equation_of(fluids: tuple[Fluid, ...]) -> Equation:
     """The equation of a fluid or mixture, with each pure component at its own reference state."""
@@ -54,13 +62,14 @@ def thermodynamics(equation: Equation, temperature: Array, density: Array, x: Ar
     reducing_temperature, reducing_volume = reducing_state(equation.reducing, x)
     tau, delta = reducing_temperature / temperature, density * reducing_volume
     residual = residual_energy(equation, tau, delta, x)
-    rows = _combine(equation, temperature, density, x, ideal_gas(equation, temperature, x), residual)
-    return Thermodynamics._make([*rows, reducing_volume, tau, delta, residual[0], residual[1]])
+    found = Thermodynamics._make(np.empty((len(Thermodynamics._fields), temperature.size)))
+    _combine(equation, temperature, density, x, ideal_gas(equation, temperature, x), residual, found)
+    reduced = {"reducing_volume": reducing_volume, "tau": tau, "delta": delta}
+    return found._replace(**reduced, residual_energy=residual.a, residual_compressibility=residual.a_d)
 
 
 @kernel
-def ideal_gas(equation: Equation, temperature: Array, x: Array) -> tuple[Array, Array, Array]:
-    """Rows cv/R, u/RT and s/R of the ideal gas at a density of 1 mol/m3."""
+def ideal_gas(equation: Equation, temperature: Array, x: Array) -> IdealGas:
     cv, energy, entropy = np.zeros(temperature.size), np.zeros(temperature.size), np.zeros(temperature.size)
     inverse, logarithm = np.empty(temperature.size), np.empty(temperature.size)
     for k in range(temperature.size):
@@ -80,32 +89,35 @@ def ideal_gas(equation: Equation, temperature: Array, x: Array) -> tuple[Array, 
         for k in range(temperature.size):
             energy[k] += x[i, k] * energy_offset * inverse[k]
             entropy[k] += x[i, k] * (entropy_offset - log(x[i, k] + 1e-300))
-    return cv, energy, entropy
+    return IdealGas(cv, energy, entropy)
 
 
 @kernel
-def _combine(equation: Equation, temperature: Array, density: Array, x: Array, ideal: Array, residual: Array) -> Array:
-    out = np.empty((10, temperature.size))
+def _combine(
+    equation: Equation,
+    temperature: Array,
+    density: Array,
+    x: Array,
+    ideal: IdealGas,
+    residual: Residual,
+    out: Thermodynamics,
+) -> None:
+    """Fill the properties per kilogram."""
     mass = np.zeros(temperature.size)
     for i in range(x.shape[0]):
         for k in range(temperature.size):
             mass[k] += x[i, k] * equation.components[i].molar_mass
-    ideal_cv, ideal_energy, ideal_entropy = ideal
     for k in range(temperature.size):
-        a, a_d, a_t = residual[0, k], residual[1, k], residual[2, k]
+        a, a_d, a_t = residual.a[k], residual.a_d[k], residual.a_t[k]
         r = equation.gas_constant / mass[k]
         rt, rho = r * temperature[k], density[k] * mass[k]
-        stiffness = 1.0 + a_d + residual[3, k]  # (dp/drho)/RT
-        heating = 1.0 + a_d - residual[4, k]  # (dp/dT)/(rho R)
-        cv = r * (ideal_cv[k] - residual[5, k] + a_t)
+        stiffness = 1.0 + a_d + residual.a_dd[k]  # (dp/drho)/RT
+        heating = 1.0 + a_d - residual.a_dt[k]  # (dp/dT)/(rho R)
+        cv = r * (ideal.cv[k] - residual.a_tt[k] + a_t)
         cp = cv + r * heating * heating / stiffness
-        energy = rt * (ideal_energy[k] + a_t)
-        out[0, k] = rho * rt * (1.0 + a_d)
-        out[1, k] = energy + rt * (1.0 + a_d)
-        out[2, k] = r * (ideal_entropy[k] - log(density[k]) + a_t - a)
-        out[3, k], out[4, k], out[5, k] = energy, cp, cv
-        out[6, k] = math.sqrt(rt * stiffness * cp / cv)
-        out[7, k] = 1.0 / (rt * stiffness)
-        out[8, k] = -rho * heating / (stiffness * temperature[k])
-        out[9, k] = rho
-    return out
+        energy = rt * (ideal.energy[k] + a_t)
+        out.pressure[k], out.density[k] = rho * rt * (1.0 + a_d), rho
+        out.enthalpy[k], out.internal_energy[k] = energy + rt * (1.0 + a_d), energy
+        out.entropy[k] = r * (ideal.entropy[k] - log(density[k]) + a_t - a)
+        out.cp[k], out.cv[k], out.speed_of_sound[k] = cp, cv, math.sqrt(rt * stiffness * cp / cv)
+        out.drho_dp[k], out.drho_dT[k] = 1.0 / (rt * stiffness), -rho * heating / (stiffness * temperature[k])

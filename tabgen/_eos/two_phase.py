@@ -20,7 +20,7 @@ from tabgen._eos.equilibrium import (
     solve,
 )
 from tabgen._eos.single_state import Totals, homogeneous, molar_mass, residual
-from tabgen._numerics.jit import borrowing
+from tabgen._numerics.jit import borrowing, inlined
 from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import Array
 
@@ -39,10 +39,15 @@ class System(NamedTuple):
     u: Array  # the latest equilibrium inside the envelope
 
 
+@inlined
+def end_of(dense: bool) -> int:
+    return DENSE_END if dense else LIGHT_END
+
+
 @borrowing
 def find_end(system: System, fixed: tuple[int, float], dense: bool) -> bool:
     """Put a boundary point at a fixed LN_T or LN_P into `system.ends`; say whether there is one."""
-    envelope, u, solved_for = system.envelope, system.ends[int(dense)], system.solved_for[int(dense)]
+    envelope, u, solved_for = system.envelope, system.ends[end_of(dense)], system.solved_for[end_of(dense)]
     if solved_for[0] == fixed[0] and solved_for[1] == fixed[1]:  # as along a row of a table
         return True
     solved_for[1] = math.nan
@@ -72,7 +77,7 @@ def find_end(system: System, fixed: tuple[int, float], dense: bool) -> bool:
 
 @borrowing
 def end_density(system: System, dense: bool) -> float:
-    u = system.ends[int(dense)]
+    u = system.ends[end_of(dense)]
     return math.exp(u[LN_RHO_2] if u[AMOUNT] > 0.5 else u[LN_RHO_1])
 
 

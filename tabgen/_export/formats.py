@@ -48,7 +48,7 @@ _IF_PRESENT = {"csv": list(spreadsheet.HEADINGS), "drg": list(TRANSPORT)}
 NAMES = [*FORMATS, *_OF_BOTH_PHASES, *READERS]
 
 
-def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options: Mapping[str, Any]) -> ExportReport:
+def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options: Mapping[str, object]) -> ExportReport:
     layout_of(table)
     name = choose("format", name, NAMES)
     refuse_overwriting(output, table.encoding.get("source"))
@@ -78,14 +78,14 @@ def _options_of(name: str) -> list[str]:
     return [*usual, "energy"] if FORMATS[name].has_energy else usual
 
 
-def _tolerance(given: Mapping[str, Any]) -> float | None:
+def _tolerance(given: Mapping[str, object]) -> float | None:
     tolerance = number_in_si(given["tolerance"], "1", "tolerance") if "tolerance" in given else None
     if tolerance is not None and not 1e-7 <= tolerance <= 0.1:
         raise InputError(f"tolerance: expected a relative error from 1e-7 to 0.1, got {tolerance:g}.")
     return tolerance
 
 
-def _files(source_of: Any, name: str, given: Mapping[str, Any], output: Any) -> dict[Any, Written]:
+def _files(source_of: Any, name: str, given: Mapping[str, object], output: Any) -> dict[Any, Written]:
     if name in _OF_BOTH_PHASES:
         write, variables, _ = _OF_BOTH_PHASES[name]
         return {output: write(source_of(variables), given, _tolerance(given))}
@@ -108,7 +108,7 @@ def _files(source_of: Any, name: str, given: Mapping[str, Any], output: Any) -> 
     return files | {path.with_name(f"{path.stem}.saturation.csv"): lines}
 
 
-def _one_phase(source: Source, form: Format, given: Mapping[str, Any], phase: Phase | None) -> Written:
+def _one_phase(source: Source, form: Format, given: Mapping[str, object], phase: Phase | None) -> Written:
     region = choose_region(source, form, given, phase)
     fluid = str(source.table.attrs.get("fluid", "fluid"))
     blend = ", ".join([fluid, *(f"{key} = {value:g}" for key, value in source.fractions.items())])

@@ -7,7 +7,6 @@ records that it reads from a table are written from the Python ones, so that the
 import os
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ def _constants() -> str:
     return "\n".join(lines)
 
 
-def _record(name: str, dtype: np.dtype[Any]) -> str:
+def _record(name: str, dtype: np.dtype[np.void]) -> str:
     members, fields = [], []
     for field in dtype.names or ():
         kind, count = _C_TYPES[dtype[field].base.name], int(np.prod(dtype[field].shape))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,15 +30,15 @@ class Span(NamedTuple):
         return f"{self.low:.10g}:{self.high:.10g}" if self.low < self.high else f"{self.low:.10g}"
 
 
-def _parts(given: Any) -> int:
+def _parts(given: object) -> int:
     return len(given.split(":")) if isinstance(given, str) else len(given) if isinstance(given, list | tuple) else 1
 
 
-def has_points(given: Any) -> bool:
+def has_points(given: object) -> bool:
     return _parts(given) == 3
 
 
-def parse_span(name: str, given: Any, points: int) -> Span:
+def parse_span(name: str, given: object, points: int) -> Span:
     """From (low, high), (low, high, points) or the same joined by colons. With `points` of one, from a single value."""
     if _parts(given) not in ((1,) if points == 1 else (2, 3)):
         expected = "one value" if points == 1 else "a range, low:high or low:high:points"

@@ -18,7 +18,7 @@ class ExportReport(dict[str, float]):
         super().__init__(errors)
         self.files, self.summary = files, summary
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return ExportReport, (dict(self), self.files, self.summary)
 
     @classmethod

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tabgen._export.accuracy import relative_error
 from tabgen._export.job import Job, Written, share_beyond_saturation
@@ -67,7 +68,7 @@ def write(job: Job) -> Written:
     return Written(lambda: _text(job), _errors(job), beyond=share_beyond_saturation(job.values["beyond"], treatment))
 
 
-def _lines(values: Any) -> list[str]:
+def _lines(values: ArrayLike) -> list[str]:
     flat = np.ravel(values)
     return ["".join(f"{value:17.7E}" for value in flat[start : start + 5]) for start in range(0, flat.size, 5)]
 

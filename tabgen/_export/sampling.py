@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tabgen._export.job import Job, Written
 from tabgen._export.ranges import Span, largest_within, parse_span
@@ -74,7 +74,7 @@ class _Sampler:
         )
 
 
-def choose_region(source: Source, form: Format, given: Mapping[str, Any], phase: Phase | None) -> Region:
+def choose_region(source: Source, form: Format, given: Mapping[str, object], phase: Phase | None) -> Region:
     if form.pressures == 1 and "pressure" not in given:
         raise InputError("pressure is missing: this format holds one isobar.")
     counts = {"temperature": 101, "pressure": form.pressures}

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from tabgen._export import accuracy, continuation
 from tabgen._export.equation import Models, Values
@@ -22,7 +23,11 @@ from tabgen._vocabulary.variables import Array, Phase, Status
 
 class Source:
     def __init__(
-        self, table: xr.Dataset, fractions: Mapping[str, Any], variables: Sequence[str], if_present: Sequence[str] = ()
+        self,
+        table: xr.Dataset,
+        fractions: Mapping[str, object],
+        variables: Sequence[str],
+        if_present: Sequence[str] = (),
     ) -> None:
         self.table, self.layout = table, layout_of(table)
         if self.layout.pair[1] == "quality":
@@ -55,7 +60,7 @@ class Source:
     def models(self) -> Models:
         return Models(self.table, self.x)
 
-    def look_up(self, names: Sequence[str], **state: Any) -> Values:
+    def look_up(self, names: Sequence[str], **state: ArrayLike) -> Values:
         found = self.table.tabgen.lookup(names, outside="nan", **state, **self.fractions)
         return {str(name): variable.values for name, variable in found.items()}
 
@@ -63,7 +68,7 @@ class Source:
     def _temperature_at(self) -> Any:
         return self.table.tabgen.interpolator("temperature", outside="nan")
 
-    def _state(self, temperature: Array, pressure: Array) -> Values:
+    def _state(self, temperature: Array | float, pressure: Array) -> Values:
         """By a pair that the table answers."""
         temperature, pressure = np.broadcast_arrays(temperature, pressure)
         if self.layout.pair[0] == "temperature":
@@ -78,7 +83,7 @@ class Source:
         )
         return {"pressure": pressure, "enthalpy": np.where(reached, low, np.nan)}
 
-    def at(self, temperature: Any, pressure: Any) -> Values:
+    def at(self, temperature: Array | float, pressure: Array) -> Values:
         """The stable states; NaN outside the table."""
         return self.look_up([*self.variables, "phase"], **self._state(temperature, pressure))
 

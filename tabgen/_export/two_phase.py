@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ _OF_THE_MIXTURE = {
 _SMOOTH = ("temperature", "density", "entropy", *TRANSPORT)  # the speed of sound jumps at the envelope
 
 
-def _pressures(given: Mapping[str, Any]) -> Span:
+def _pressures(given: Mapping[str, object]) -> Span:
     if "pressure" not in given:
         raise InputError("pressure is missing: give its range, as in pressure=5bar:30bar.")
     return parse_span("pressure", given["pressure"], 101)
@@ -41,7 +40,7 @@ def _saturation_columns(source: Source, pressure: Array) -> Values:
     return columns
 
 
-def saturation_lines(source: Source, given: Mapping[str, Any], tolerance: float | None) -> Written:
+def saturation_lines(source: Source, given: Mapping[str, object], tolerance: float | None) -> Written:
     """The liquid is that at the bubble point, and the vapour that at the dew point."""
     span = _pressures(given)
     dense = probes(span, 1499)
@@ -104,7 +103,7 @@ def _enthalpies_held(source: Source, pressure: Span) -> Span:
     return rounded_inward(trials, first, last, 201)
 
 
-def equilibrium_states(source: Source, given: Mapping[str, Any], tolerance: float | None) -> Written:
+def equilibrium_states(source: Source, given: Mapping[str, object], tolerance: float | None) -> Written:
     pressure = _pressures(given)
     enthalpy = (
         parse_span("enthalpy", given["enthalpy"], 201) if "enthalpy" in given else _enthalpies_held(source, pressure)

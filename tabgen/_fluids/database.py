@@ -6,9 +6,15 @@ import tomllib
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from tabgen._vocabulary.names import match_key
+
+if TYPE_CHECKING:
+    from CoolProp.CoolProp import AbstractState
+
+Entry = dict[str, Any]  # of a data file, or of CoolProp's database: what each key holds depends on the file
 
 # CoolProp's names, where they are not what people write.
 _COMMON_NAMES = {
@@ -49,10 +55,10 @@ class Fluid:
     citation: str
     reference_state: str  # "IIR", "NBP" or "triple point"
     reference_point: tuple[float, float]  # temperature and density of the saturated liquid there
-    equation: dict[str, Any] = field(compare=False, repr=False)  # CoolProp's record, without its saturation curves
+    equation: Entry = field(compare=False, repr=False)  # CoolProp's record, without its saturation curves
 
 
-def coolprop() -> Any:
+def coolprop() -> ModuleType:
     """CoolProp's module. It takes seconds to import, so only code that sets up a calculation asks for it."""
     import CoolProp.CoolProp
 
@@ -60,7 +66,7 @@ def coolprop() -> Any:
 
 
 @cache
-def read_data(package: str, name: str) -> dict[str, Any]:
+def read_data(package: str, name: str) -> Entry:
     return tomllib.loads((files(package) / "data" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
@@ -139,7 +145,7 @@ def _load(name: str) -> Fluid:
     )
 
 
-def _move_to_reference_state(state: Any) -> str:
+def _move_to_reference_state(state: "AbstractState") -> str:
     if state.Tmin() <= 273.15 < state.T_critical():
         state.update(coolprop().QT_INPUTS, 0, 273.15)
         return "IIR"

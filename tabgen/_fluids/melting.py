@@ -1,16 +1,14 @@
 """Where a fluid freezes under pressure."""
 
-from typing import Any
-
 import numpy as np
 
-from tabgen._fluids.database import Fluid
+from tabgen._fluids.database import Entry, Fluid
 from tabgen._vocabulary.variables import Array
 
 _USUAL_SLOPE = 0.25e-6  # K/Pa, for a fluid without a melting line; CO2's is 0.21e-6 and propane's 0.09e-6
 
 
-def _pressure(kind: str, part: dict[str, Any], temperature: Array) -> Array:
+def _pressure(kind: str, part: Entry, temperature: Array) -> Array:
     reduced = temperature / part["T_0"]
     if kind == "Simon":
         return part["p_0"] + part["a"] * (reduced ** part["c"] - 1)

@@ -4,11 +4,10 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from tabgen._fluids.database import Fluid, fluid, read_data
+from tabgen._fluids.database import Entry, Fluid, fluid, read_data
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
@@ -28,7 +27,7 @@ class Pair:
     source: str
     estimated: bool = False
     departure_weight: float = 0.0
-    departure: dict[str, Any] = field(default_factory=dict)
+    departure: Entry = field(default_factory=dict)
     gas_only: bool = False  # nothing is known of the pair, which matters little only in a thin gas
 
 

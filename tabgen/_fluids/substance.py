@@ -67,6 +67,19 @@ class Substance:
         fluids = self.fluids if self.has_equation else ()
         return {f"{first.name}/{second.name}": pair(first, second) for first, second in combinations(fluids, 2)}
 
+    def _pairs_by_index(self) -> dict[tuple[int, int], Pair]:
+        return dict(zip(combinations(range(len(self.components)), 2), self.pairs().values()))
+
+    @property
+    def estimated_pairs(self) -> list[tuple[int, int]]:
+        """The components, by index, whose mixture parameters are not published."""
+        return [indices for indices, own in self._pairs_by_index().items() if own.estimated]
+
+    @property
+    def gas_only_pairs(self) -> list[tuple[int, int]]:
+        """Those of them for which no estimate can be made."""
+        return [indices for indices, own in self._pairs_by_index().items() if own.gas_only]
+
 
 def gas_only_caveat(substance: Substance) -> str:
     pairs = ", ".join(names for names, pair in substance.pairs().items() if pair.gas_only)

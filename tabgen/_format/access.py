@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import netCDF4
 import xarray as xr
@@ -32,7 +32,7 @@ NETCDF_LOCK = _Lock()
 
 
 @contextmanager
-def writing(path: str | os.PathLike[str], mode: Any) -> Iterator[netCDF4.Dataset]:
+def writing(path: str | os.PathLike[str], mode: Literal["w", "r+"]) -> Iterator[netCDF4.Dataset]:
     with NETCDF_LOCK, netCDF4.Dataset(path, mode) as file:
         yield file
 

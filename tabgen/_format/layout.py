@@ -4,7 +4,6 @@ import json
 import os
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -36,7 +35,7 @@ class Layout:
     def basis(self) -> str:
         return self.composition_axes[0][:4] if self.composition_axes else "mole"
 
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, object]:
         return {
             VERSION_ATTRIBUTE: np.int32(FORMAT_VERSION),
             "state_axes": " ".join(self.pair),
@@ -98,7 +97,7 @@ def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
     return table
 
 
-def read(variable: Any) -> Array:
+def read(variable: xr.Variable | xr.DataArray) -> Array:
     """A variable's values; the file behind it may have been damaged."""
     try:
         # The table may have been opened by xarray alone. Dask's threads could not take a lock that is held here.

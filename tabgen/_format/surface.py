@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from tabgen._format.layout import Layout, read
 from tabgen._vocabulary.errors import TableError
@@ -43,12 +44,12 @@ def fractions_at(shares: Sequence[Array], varied: Sequence[int], fixed: Mapping[
     return fractions
 
 
-def volume_share(position: Any, pressure_ratio: Any) -> Any:
+def volume_share(position: Array, pressure_ratio: Array) -> Array:
     """How far the volume lies from the dense edge to the light one. Position is about quality, even with glide."""
     return position * pressure_ratio / (1 - position + position * pressure_ratio)
 
 
-def _digest(contents: Mapping[str, Any]) -> str:
+def _digest(contents: Mapping[str, ArrayLike]) -> str:
     """Numbers count as little-endian doubles with one NaN, which is how they come back from any file."""
     digest = hashlib.sha256()
     for name in sorted(set(contents) - set(_NOT_HASHED)):
@@ -61,7 +62,7 @@ def _digest(contents: Mapping[str, Any]) -> str:
     return f"sha256:{digest.hexdigest()}"
 
 
-def as_coordinate(contents: Mapping[str, Any]) -> xr.Variable:
+def as_coordinate(contents: Mapping[str, ArrayLike]) -> xr.Variable:
     """Its value is a rough hash of the fluid and the grid, so that xarray sees a conflict where others are joined."""
     attributes = {
         "long_name": "holder of the phase boundary and the two-phase states",

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tabgen._vocabulary.errors import choose
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
 
     from tabgen._export.report import ExportReport
     from tabgen._lookup.axes import Scheme
@@ -56,7 +57,7 @@ class TableAccessor:
         return Lookup(self._table, cache, variables, keys, *_choices(method, outside))
 
     def lookup(
-        self, variables: Variables = None, *, method: str = "cubic", outside: str = "error", **state: Any
+        self, variables: Variables = None, *, method: str = "cubic", outside: str = "error", **state: ArrayLike
     ) -> xr.Dataset:
         """Interpolate variables, by default all, at states given as keywords.
 
@@ -72,15 +73,29 @@ class TableAccessor:
         return lookup(self._job(variables, list(state), method, outside), state)
 
     def derivative(
-        self, variables: Variables, along: str, *, method: str = "cubic", outside: str = "error", **state: Any
+        self, variables: Variables, along: str, *, method: str = "cubic", outside: str = "error", **state: ArrayLike
     ) -> xr.Dataset:
-        """Differentiate variables along one of the table's axes, with its other axes held. Otherwise as `lookup`."""
+        """Differentiate variables at states given as keywords. The result's unit is the variable's over the axis's.
+
+        Args:
+            variables: A name, or a list of them.
+            along: One of the table's axes. Its other axes are held.
+            method: As for `lookup`.
+            outside: As for `lookup`.
+            **state: A pair and the composition, with the names and units of `tabgen.properties`.
+        """
         from tabgen._lookup.engine import derivative
 
         return derivative(self._job(variables, list(state), method, outside), along, state)
 
     def interpolator(self, variables: Variables, *, method: str = "cubic", outside: str = "error") -> Interpolator:
-        """Prepare a look-up for inner loops: floats or arrays in, a tuple of them out."""
+        """Prepare a look-up for inner loops: floats or arrays in SI units in, a tuple of them out.
+
+        Args:
+            variables: A name, or a list of them, in the order in which they are returned. None may be a flag.
+            method: As for `lookup`.
+            outside: As for `lookup`.
+        """
         from tabgen._lookup.grid import Grid
         from tabgen._lookup.interpolator import Interpolator
 
@@ -93,8 +108,8 @@ class TableAccessor:
         *,
         ax: Axes | None = None,
         units: str = "si",
-        cycle: Mapping[str, Any] | None = None,
-        **fixed: Any,
+        cycle: Mapping[str, ArrayLike] | None = None,
+        **fixed: ArrayLike,
     ) -> Axes:
         """Draw the table, and return the matplotlib Axes.
 
@@ -110,7 +125,7 @@ class TableAccessor:
 
         return plot(self._table, variable, kind, ax, units, cycle, fixed)
 
-    def export(self, output: str | os.PathLike[str], format: str, **options: Any) -> ExportReport:
+    def export(self, output: str | os.PathLike[str], format: str, **options: object) -> ExportReport:
         """Write the table for a CFD solver, and return the greatest relative error that this adds to each variable.
 
         Args:

@@ -2,11 +2,12 @@
 
 import operator
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import DTypeLike
 
 from tabgen._reading.units import array_in_si, magnitude_in_si
 from tabgen._vocabulary.errors import InputError, TabgenWarning
@@ -27,8 +28,8 @@ class Result(NamedTuple):
     """How to label one result."""
 
     model_dimensions: tuple[str, ...]
-    dtype: Any
-    attributes: dict[str, Any]
+    dtype: DTypeLike
+    attributes: Mapping[str, object]
 
 
 def standard_result(name: str, models: Mapping[str, Sequence[str]]) -> Result:
@@ -52,7 +53,7 @@ def model_coordinates(models: Mapping[str, Sequence[str]]) -> dict[str, xr.Varia
     }
 
 
-def _in_si(key: str, value: Any) -> Any:
+def _in_si(key: str, value: object) -> Any:
     units = describe(key).units
     bare = magnitude_in_si(value, units, key)
     lazy = hasattr(bare, "dask") and hasattr(bare, "dtype") and bare.dtype.kind in "iuf"
@@ -60,7 +61,7 @@ def _in_si(key: str, value: Any) -> Any:
     return xr.DataArray(converted, value.coords, value.dims) if isinstance(value, xr.DataArray) else converted
 
 
-def warn_of_stale_units(inputs: Mapping[str, Any], temperatures: tuple[float, float]) -> None:
+def warn_of_stale_units(inputs: Mapping[str, object], temperatures: tuple[float, float]) -> None:
     """xarray keeps a `units` attribute through arithmetic, so `T + 273.15` can still say degC.
 
     `temperatures` are those that are plausible for the fluid.
@@ -80,7 +81,7 @@ def warn_of_stale_units(inputs: Mapping[str, Any], temperatures: tuple[float, fl
             )
 
 
-def broadcast(inputs: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Any, ...], Any]:
+def broadcast(inputs: Mapping[str, object]) -> tuple[dict[str, Any], tuple[Hashable, ...], Any]:
     """Return the inputs in SI as arrays of one shape (dask arrays stay lazy), with dimensions and coordinates."""
     values = {key: _in_si(key, value) for key, value in inputs.items()}
     labelled = {key: value for key, value in values.items() if isinstance(value, xr.DataArray)}
@@ -104,7 +105,7 @@ def broadcast(inputs: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Any, ...
 
 def apply(
     calculation: Calculation,
-    inputs: Mapping[str, Any],
+    inputs: Mapping[str, object],
     results: Mapping[str, Result],
     models: Mapping[str, Sequence[str]],
 ) -> xr.Dataset:

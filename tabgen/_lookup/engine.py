@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from tabgen._labelled import labels
 from tabgen._lookup import flags
@@ -197,12 +197,12 @@ class Lookup:
         return float(details["critical_temperature"][0]), float(details["critical_pressure"][0])
 
 
-def lookup(job: Lookup, state: dict[str, Any]) -> xr.Dataset:
+def lookup(job: Lookup, state: dict[str, ArrayLike]) -> xr.Dataset:
     labels.warn_of_stale_units(state, tuple(job.nodes.get("temperature", np.array(_USUAL_TEMPERATURES))[[0, -1]]))
     return labels.apply(job.values, state, {name: job.result(name) for name in job.names}, job.models)
 
 
-def derivative(job: Lookup, along: object, state: dict[str, Any]) -> xr.Dataset:
+def derivative(job: Lookup, along: object, state: dict[str, ArrayLike]) -> xr.Dataset:
     axes = [name for name, nodes in job.nodes.items() if nodes.size > 1]
     if not isinstance(along, str) or along not in axes:
         raise unknown("axis", along, axes)

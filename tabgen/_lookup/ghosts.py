@@ -82,7 +82,8 @@ def _link(filled: Array, wanted: Array, shape: Array, coordinates: Array) -> tup
                                     other = line[start + way * k]
                                     weights[count, j] *= (line[index] - other) / (line[start + way * j] - other)
                 stride *= shape[axis]
-            count += nearest <= _REACH
+            if nearest <= _REACH:
+                count += 1
         for link in range(first_of_pass, count):
             filled[links[link, 0]] = True
     return links[:count], weights[:count]

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,7 +18,7 @@ class Grid:
         self.table, self.layout, self.models = table, layout_of(table), models_of(table)
         self.surface = surface_of(table, self.layout)
         self.nodes: dict[str, Array] = {}
-        self._orders: dict[str, Any] = {}
+        self._orders: dict[str, Array | None] = {}
         for name in self.layout.axes:
             nodes = np.atleast_1d(read(table.variables[name])).astype(float)
             if table.variables[name].dims not in ((), (name,)) or not nodes.size or not np.isfinite(nodes).all():
@@ -51,8 +50,8 @@ class Grid:
         if variable.dims != axes:
             values = xr.Variable(variable.dims, values).set_dims(axes).values
         for position, axis in enumerate(axes):
-            if self._orders[axis] is not None and values.shape[position] > 1:
-                values = values.take(self._orders[axis], position)
+            if (order := self._orders[axis]) is not None and values.shape[position] > 1:
+                values = values.take(order, position)
         return np.broadcast_to(values, self.shape)
 
     def model_labels(self, selection: Mapping[str, int]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tabgen._labelled import labels
 from tabgen._lookup.axes import Scheme
@@ -51,7 +52,11 @@ class Interpolator:
         for name in self.variables:
             if describe(name).flags:
                 raise InputError(f"variables: {name} is a flag; `lookup` gives it.")
-            own = grid.table[name].dims if name in grid.table else labels.standard_result(name, grid.models)[0]
+            own = (
+                grid.table[name].dims
+                if name in grid.table
+                else labels.standard_result(name, grid.models).model_dimensions
+            )
             if listed := [dimension for dimension in grid.models if dimension in own]:
                 raise InputError(
                     f"variables: {name} has one value per model. Choose one with table.sel({listed[0]}=...)."
@@ -62,15 +67,15 @@ class Interpolator:
         self._prepared = prepare(grid, fields, self._state_channels, scheme)[1]
         self._calls: dict[tuple[str, ...], _Call] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_calls": {}}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         self.__dict__.update(state)
         # Arrays can come out of a pickle read-only or unaligned, which the kernel is not compiled for.
         self._prepared = Prepared(*(np.require(each, requirements=["C", "W", "A"]) for each in self._prepared))
 
-    def __call__(self, **state: Any) -> tuple[Any, ...]:
+    def __call__(self, **state: ArrayLike) -> tuple[Any, ...]:
         keys = tuple(state)
         query, request, compiled = self._calls.get(keys) or self._plan(keys)
         values = [state[key] if key.__class__ is str else key for key in query.inputs]
@@ -95,7 +100,7 @@ class Interpolator:
         self._calls[keys] = _Call(query, request, compiled)
         return self._calls[keys]
 
-    def _on_arrays(self, query: Query, request: Request, state: dict[str, Any]) -> tuple[Any, ...]:
+    def _on_arrays(self, query: Query, request: Request, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
         arrays = {key: np.asarray(array) for key, array in labels.broadcast(state)[0].items()}
         shape = next(iter(arrays.values())).shape if arrays else ()
         inputs = input_rows(query, {key: array.reshape(-1) for key, array in arrays.items()}, int(np.prod(shape)))

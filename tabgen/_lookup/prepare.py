@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def _aligned(size: int) -> Array:
     return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
-def _apply_form(values: Array, record: Any) -> None:
+def _apply_form(values: Array, record: Array) -> None:
     """Turn values into what is nearest to a low polynomial. A variable that changes sign stays plain."""
     if record["form"] != Form.PLAIN:
         least, most = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
@@ -68,7 +68,7 @@ class Preparation:
         self.grid, self.layout = grid, grid.layout
         self.dome = Dome(grid.surface) if grid.surface else None
         fractions = [grid.nodes[name] for name in self.layout.composition_axes]
-        most_maps = _MAPS.get(sum(nodes.size > 1 for nodes in fractions), 1)
+        most_maps = _MAPS.get(len([nodes for nodes in fractions if nodes.size > 1]), 1)
         self.grid_axes = [Axis(nodes, maps=min(nodes.size, most_maps)) for nodes in fractions]
         self.grid_axes += [Axis(grid.nodes[name], name == "pressure", padded=True) for name in self.layout.pair]
         self.axes = self.grid_axes + (self.dome.axes if self.dome else [])
@@ -157,7 +157,7 @@ class Preparation:
             dome=np.concatenate([frame.dome, self._dome_groups([(fields[k], outputs[k]) for k in in_dome.tolist()])]),
         )
 
-    def _sheets(self, channels: Sequence[tuple[Field, Any] | None]) -> Array:
+    def _sheets(self, channels: Sequence[tuple[Field, Array] | None]) -> Array:
         groups, nodes = -(-len(channels) // CHANNELS), math.prod(self.shape)
         sheets = _aligned(groups * 2 * nodes * CHANNELS).reshape(groups, 2, nodes, CHANNELS)
         values = np.zeros((CHANNELS, *self.shape))
@@ -172,7 +172,7 @@ class Preparation:
                 ghosts.fill(plan, values.reshape(CHANNELS, -1), sheets[group, side])
         return sheets.ravel()
 
-    def _transform(self, field: Field, record: Any, out: Array) -> None:
+    def _transform(self, field: Field, record: Array, out: Array) -> None:
         out[...] = self.grid.values(field.name, dict(field.selection))
         second = self.grid.nodes[self.layout.pair[1]]
         with np.errstate(all="ignore"):
@@ -186,7 +186,7 @@ class Preparation:
                 out[..., 0] = np.nan
             _apply_form(out, record)
 
-    def _dome_groups(self, channels: Sequence[tuple[Field, Any]]) -> Array:
+    def _dome_groups(self, channels: Sequence[tuple[Field, Array]]) -> Array:
         if not (self.dome and channels):
             return np.zeros(0)
         groups = np.zeros((-(-len(channels) // CHANNELS), *self.dome.interior.shape))

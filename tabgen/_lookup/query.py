@@ -1,7 +1,7 @@
 """A look-up's arguments, checked against a table."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def parse_query(keys: Iterable[str], table: Grid | Axes, outside: str) -> Query:
     return Query(pair, inputs, basis != layout.basis, outside == "nearest")
 
 
-def require_channels(pair: Pair, layout: Layout, available: Iterable[Any]) -> list[str]:
+def require_channels(pair: Pair, layout: Layout, available: Collection[Hashable]) -> list[str]:
     """The state variables that solving for a pair needs."""
     needed = [name for name in pair if pair != layout.pair and pair[1] != "quality" and name in STATE_CHANNELS]
     if missing := [name for name in needed if name not in available]:
@@ -134,7 +134,7 @@ def refusal(query: Query, layout: Layout, nodes: dict[str, Array], inputs: Array
     return OutOfRangeError(f"cannot look up {state}: {reason}.{others} outside='nan' or 'nearest' avoids this error.")
 
 
-def input_rows(query: Query, arrays: dict[str, Any], count: int) -> Array:
+def input_rows(query: Query, arrays: dict[str, Array], count: int) -> Array:
     rows = np.empty((len(query.inputs), count))
     for row, key in zip(rows, query.inputs):
         row[:] = arrays[key] if isinstance(key, str) else key

@@ -1,9 +1,10 @@
 """Calling the kernel."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tabgen._lookup.kernel.evaluate import evaluate
 from tabgen._lookup.kernel.records import DETAIL, GUESS, REQUEST, Prepared
@@ -20,7 +21,7 @@ class Request(NamedTuple):
     record: Array
     guesses: Array = np.zeros(0, GUESS)
 
-    def with_options(self, **options: Any) -> "Request":
+    def with_options(self, **options: ArrayLike) -> "Request":
         record = self.record.copy()
         for name, value in options.items():
             record[name] = value

@@ -37,7 +37,9 @@ def _flattened(prefix: str, values: Array) -> Iterator[tuple[str, Array]]:
 def _thinned(grid: Grid) -> Grid:
     """Guesses need few nodes, and a large table would not fit the memory."""
     fewest = dict.fromkeys(grid.layout.composition_axes, 17) | dict.fromkeys(grid.layout.pair, 100)
-    share = (_NODES_FOR_GUESSES / math.prod(grid.shape)) ** (1 / sum(size > 1 for size in (2, *grid.shape[1:])))
+    share = (_NODES_FOR_GUESSES / math.prod(grid.shape)) ** (
+        1 / (1 + len([size for size in grid.shape[1:] if size > 1]))
+    )
     kept = {
         name: np.unique(np.linspace(0, size - 1, max(int(share * size), fewest[name])).round().astype(int))
         for name, size in zip(grid.nodes, grid.shape)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import tabgen
 from tabgen._fluids import pairs
@@ -80,7 +81,7 @@ def against_coolprop(name: str, key: str) -> Array:
     return 100 * (ours / theirs - 1)[far & np.isfinite(theirs)]
 
 
-def _coolprop_value(names: Iterable[str], x: Any, kind: str, point: dict[str, float]) -> float:
+def _coolprop_value(names: Iterable[str], x: Array, kind: str, point: dict[str, float]) -> float:
     """What a user of CoolProp gets, blends included."""
     library = coolprop()
     with contextlib.suppress(ValueError, RuntimeError):
@@ -114,7 +115,7 @@ def lin_against_filippov(other: str) -> Array:
     return 100 * (found[CONDUCTIVITY].values[0] / found[CONDUCTIVITY].values[1] - 1).ravel()
 
 
-def _cell(deviations: Any) -> str:
+def _cell(deviations: ArrayLike) -> str:
     every = np.asarray(deviations, dtype=float)
     found = every[np.isfinite(every)]
     if not found.size:

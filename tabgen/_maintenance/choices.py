@@ -8,14 +8,15 @@ A fit to computed values, a group's curve or a bare estimate is taken only where
 import argparse
 import re
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from tabgen._eos.thermodynamics import equation_of, thermodynamics
-from tabgen._fluids.database import Fluid, fluid, fluid_names
+from tabgen._fluids.database import Entry, Fluid, fluid, fluid_names
 from tabgen._maintenance import write_coefficients
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import read_measurements
@@ -23,6 +24,7 @@ from tabgen._measurements.records import PROPERTIES
 from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
 from tabgen._transport.critical import enhancement
+from tabgen._transport.interface import ConductivityCorrelation, Correlation
 from tabgen._transport.pure_fluids import Combined
 from tabgen._transport.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
@@ -68,7 +70,7 @@ def _evidence(folder: Path) -> pd.DataFrame:
     return pd.concat(frames)
 
 
-def _deviation(pure: Fluid, correlation: Any, viscosity: Any, points: pd.DataFrame) -> float:
+def _deviation(pure: Fluid, correlation: Correlation, viscosity: Correlation | None, points: pd.DataFrame) -> float:
     """Without a `viscosity` correlation, the points are viscosities."""
     temperature, density = (points[name].to_numpy(float, copy=True) for name in ("temperature", "density"))
     total = correlation.dilute(temperature) + correlation.residual(temperature, density)
@@ -76,18 +78,21 @@ def _deviation(pure: Fluid, correlation: Any, viscosity: Any, points: pd.DataFra
         equation, x = equation_of((pure,)), np.ones((1, density.size))
         thick = viscosity.dilute(temperature) + viscosity.residual(temperature, density)
         state = thermodynamics(equation, temperature, density, x)
-        total += enhancement(np.array([correlation.crossover.reduced(pure)]), equation, temperature, x, state, thick)
+        crossover = cast(ConductivityCorrelation, correlation).crossover
+        total += enhancement(np.array([crossover.reduced(pure)]), equation, temperature, x, state, thick)
     return float((100 * (total / points["value"] - 1)).abs().fillna(100).mean())
 
 
-def _score(pure: Fluid, candidates: dict[str, Any], viscosity: Any, points: pd.DataFrame) -> _Score:
+def _score(
+    pure: Fluid, candidates: Mapping[str, Correlation], viscosity: Correlation | None, points: pd.DataFrame
+) -> _Score:
     measured = bool(points["measured"].any())
     points = points[points["measured"] == measured]
     deviations = {name: _deviation(pure, each, viscosity, points) for name, each in candidates.items() if len(points)}
     return _Score(deviations, len(points), measured)
 
 
-def _pick(candidates: dict[str, Any], score: _Score, favourite: str = "") -> str:
+def _pick(candidates: Mapping[str, Correlation], score: _Score, favourite: str = "") -> str:
     of_its_own = [name for name, each in candidates.items() if name == "nist" or not each.basis.predicted]
     eligible = of_its_own or list(candidates)
     eligible.sort(key=lambda name: (name != favourite, bool(_GENERALISED.match(candidates[name].basis.citation))))
@@ -98,7 +103,9 @@ def _pick(candidates: dict[str, Any], score: _Score, favourite: str = "") -> str
     return next(name for name in eligible if score.deviations[name] <= bound)
 
 
-def _choose(pure: Fluid, transport_property: str, points: pd.DataFrame, viscosity: Any) -> tuple[dict[str, Any], Any]:
+def _choose(
+    pure: Fluid, transport_property: str, points: pd.DataFrame, viscosity: Correlation | None
+) -> tuple[Entry, Correlation]:
     found = {name: each for name, source in SOURCES.items() if (each := source(pure, transport_property))}
     is_gas = points["density"] < 0.5 * pure.critical_density
     with_gas = {name: each for name, each in found.items() if name != "entropy_scaling"}
@@ -108,7 +115,7 @@ def _choose(pure: Fluid, transport_property: str, points: pd.DataFrame, viscosit
     of_dense = _score(pure, with_dense, viscosity, points[~is_gas])
     dense = _pick(with_dense, of_dense)
     gas = _pick(with_gas, of_gas, favourite=dense)
-    record: dict[str, Any] = {"gas": gas, "dense": dense}
+    record: Entry = {"gas": gas, "dense": dense}
     for part, score in (("gas", of_gas), ("dense", of_dense)):
         if score.points:
             record[f"{part}_evidence"] = f"{score.points} {'measured' if score.measured else 'computed'} values"

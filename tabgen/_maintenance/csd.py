@@ -1,17 +1,15 @@
 """Fit the CSD equation of state for the blends of Lin and Pate 1992."""
 
-from typing import Any
-
 import numpy as np
 
-from tabgen._fluids.database import fluid
+from tabgen._fluids.database import Entry, fluid
 from tabgen._maintenance import write_coefficients
-from tabgen._transport.base import coefficients
 from tabgen._transport.csd_fit import fit_fluid, fit_interaction
+from tabgen._transport.parameters import coefficients
 
 
 def main() -> None:
-    tables: dict[str, dict[str, Any]] = {"fluids": {}}
+    tables: dict[str, Entry] = {"fluids": {}}
     for pair in coefficients("lin1992")["blends"]:
         fluids = tuple(fluid(name) for name in pair.split("/"))
         found = {pure.name: fit_fluid(pure) for pure in fluids}

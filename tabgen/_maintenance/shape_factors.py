@@ -9,14 +9,16 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from tabgen._eos.thermodynamics import equation_of, thermodynamics
-from tabgen._fluids.database import Fluid, fluid
+from tabgen._fluids.database import Entry, Fluid, fluid
 from tabgen._fluids.substance import pure
 from tabgen._maintenance import write_coefficients
-from tabgen._transport.base import basis_of_equation, saturated_liquid
 from tabgen._transport.corresponding_states import MODIFIED_EUCKEN, MappedConductivity, MappedViscosity
 from tabgen._transport.critical import enhancement, typical_crossover
+from tabgen._transport.interface import Correlation
 from tabgen._transport.kinetic import scaled_potential
 from tabgen._transport.registry import make_model
+from tabgen._transport.saturated import saturated_liquid
+from tabgen._transport.validity import basis_of_equation
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
 # With values at one density only, the shape factor is a line that returns to one at this reduced density. Anchored so
@@ -42,19 +44,21 @@ def _anchors() -> dict[tuple[str, str], list[tuple[str, float, float, float]]]:
     return anchors
 
 
-def _fit(own: Fluid, temperature: Array, density: Array, values: Array, viscosity: Any) -> Any:
+def _fit(
+    own: Fluid, temperature: Array, density: Array, values: Array, viscosity: Correlation | None
+) -> MappedViscosity | MappedConductivity:
     """Fit a dilute-gas factor and a shape factor. Without a `viscosity` correlation, the values are viscosities."""
     basis, (sigma, epsilon) = basis_of_equation(own, ""), scaled_potential(own)
     reduced = density[density > 0] / own.critical_density
     sloped = np.ptp(reduced) > 0.2
     equation, x = equation_of((own,)), np.ones((1, density.size))
-    critical: Any = 0.0
+    critical: Array | float = 0.0
     if viscosity:
         total = viscosity.dilute(temperature) + viscosity.residual(temperature, density)
         state = thermodynamics(equation, temperature, density, x)
         critical = enhancement(np.array([typical_crossover(own).reduced(own)]), equation, temperature, x, state, total)
 
-    def correlation(guess: Array) -> Any:
+    def correlation(guess: Array) -> MappedViscosity | MappedConductivity:
         gas, shape = 1 + guess[0] * (density == 0).any(), [1 + guess[1], guess[2] if sloped else -guess[1] / _PIVOT]
         if viscosity:
             return MappedConductivity(own, basis, shape, [gas * MODIFIED_EUCKEN])
@@ -74,12 +78,13 @@ def main() -> None:
     for (name, transport_property), rows in sorted(_anchors().items(), key=lambda item: item[0][1] != VISCOSITY):
         sources, *columns = zip(*rows)
         temperature, density, values = (np.array(column) for column in columns)
-        record: dict[str, Any] = {"fitted_to": " and ".join(dict.fromkeys(sources))}
+        record: Entry = {"fitted_to": " and ".join(dict.fromkeys(sources))}
         if transport_property == VISCOSITY:
             viscosities[name] = found = _fit(fluid(name), temperature, density, values, None)
             record |= {"potential": found.potential, "psi": found.shape}
         else:
             found = _fit(fluid(name), temperature, density, values, viscosities[name])
+            assert isinstance(found, MappedConductivity)
             record |= {"f_int": found.f_int, "chi": found.shape}
         tables[f'"{name}".{transport_property}'] = record
     write_coefficients("shape_factors", __spec__.name, "Keys as in mclinden2000.toml.", dict(sorted(tables.items())))

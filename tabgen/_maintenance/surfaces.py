@@ -2,19 +2,18 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from tabgen._eos.flash import flash
 from tabgen._eos.thermodynamics import equation_of, thermodynamics
-from tabgen._fluids.database import Fluid, coolprop, fluid, fluid_names
+from tabgen._fluids.database import Entry, Fluid, coolprop, fluid, fluid_names
 from tabgen._maintenance import write_coefficients
-from tabgen._transport.base import coefficients
 from tabgen._transport.coolprop import coolprop_source, coolprop_values
 from tabgen._transport.critical import Crossover, enhancement
 from tabgen._transport.kinetic import dilute_conductivity, dilute_viscosity
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.surface import DILUTE_TERMS, LIMIT_TERMS, S_TERMS, U_TERMS
 from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, VISCOSITY, Array
@@ -34,7 +33,7 @@ _CROSSOVER_KEYS = {
 }
 
 
-def coolprop_models(pure: Fluid, key: str) -> list[dict[str, Any]]:
+def coolprop_models(pure: Fluid, key: str) -> list[Entry]:
     """CoolProp's records for a property; it uses the first."""
     record = json.loads(coolprop().get_fluid_param_string(pure.coolprop_name, "JSON"))[0]["TRANSPORT"][key]
     return record if isinstance(record, list) else [record]
@@ -73,9 +72,9 @@ def _ranges(pure: Fluid) -> list[tuple[float, float]]:
     return [(coldest, high) for high in highs] + [(low, list(highs)[-1]) for low in lows[1:]]
 
 
-def widest_surface(pure: Fluid, transport_property: str, name: str) -> dict[str, Any]:
+def widest_surface(pure: Fluid, transport_property: str, name: str) -> Entry:
     """Over the equation's temperatures, unless the source has a pole or fails. `name` is the fluid's in CoolProp."""
-    records: list[dict[str, Any]] = []
+    records: list[Entry] = []
     ranges = _ranges(pure)
     if (pure.name, transport_property) == ("Water", CONDUCTIVITY):  # a wider fit would be 5 % off in the hot liquid
         ranges = [(pure.triple_temperature, 1200.0)]
@@ -112,7 +111,7 @@ def _with_second_viscosity(pure: Fluid) -> str:
     return name
 
 
-def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, high: float) -> dict[str, Any]:
+def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, high: float) -> Entry:
     equation = equation_of((pure,))
     s_axis = -np.cos(np.linspace(0, np.pi, 60)) / 2 + np.linspace(-1, 1, 60) / 2
     isotherms = np.sqrt(low * high) * (high / low) ** (s_axis / 2)
@@ -141,7 +140,7 @@ def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, hi
     ln_dilute = polynomial.polyfit(s_axis[at_zero > 0], np.log(at_zero[at_zero > 0]), DILUTE_TERMS - 1)
     dilute = np.exp(polynomial.polyval(s, ln_dilute))
     values = coolprop_values(name, transport_property, temperature, density)
-    record: dict[str, Any] = {}
+    record: Entry = {}
     with np.errstate(invalid="ignore", divide="ignore"):
         if transport_property == VISCOSITY:
             target, weight, size = np.log(values / dilute), np.ones_like(values), 1.0

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from tabgen._state.selection import select
 from tabgen._transport.registry import canonical_name, model_names
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import TRANSPORT, Array, Status
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _GROUP = ["property", "fluid", "source", "model"]
 
@@ -34,8 +37,12 @@ class Comparison:
     def __str__(self) -> str:
         return self.summary.to_string(index=False, float_format="{:.2f}".format, na_rep="-")
 
-    def plot(self, output: str | os.PathLike[str] | None = None) -> Any:
-        """Draw deviations against density and temperature, save them if `output` is given, and return the Figure."""
+    def plot(self, output: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw deviations against density and temperature, and return the matplotlib Figure.
+
+        Args:
+            output: A .png, .svg, .pdf or .jpg file to save it as.
+        """
         from tabgen._plot.deviations import deviation_figure
 
         return deviation_figure(self.points, output)
@@ -47,7 +54,7 @@ def compare(
     *,
     fluid: str | Sequence[str] | None = None,
     source: str | None = None,
-    fluids: Mapping[str, Any] | None = None,
+    fluids: Mapping[str, object] | None = None,
 ) -> Comparison:
     """Compare models with the measurements in CSV, TSV, xlsx or ThermoML files.
 
@@ -89,7 +96,7 @@ def compare(
     return Comparison(points, summary.reset_index())
 
 
-def _by_property(names: Sequence[Any]) -> dict[str, list[str]]:
+def _by_property(names: Sequence[object]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {each: [] for each in TRANSPORT}
     for name in names:
         errors = []

@@ -1,8 +1,8 @@
 """Measurements from a sheet: one column for each property, or a `property` and a `value` column."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,10 @@ _PHASES = {
 }
 
 
-def _each_distinct(sheet: Sheet, name: str, texts: list[str], parse: Any) -> list[Any]:
+_Parsed = TypeVar("_Parsed")
+
+
+def _each_distinct(sheet: Sheet, name: str, texts: list[str], parse: Callable[[str], _Parsed]) -> list[_Parsed]:
     """Parse a column of text, once for each distinct entry."""
     parsed = {}
     for text in dict.fromkeys(texts):
@@ -72,7 +75,7 @@ def _refuse_where(sheet: Sheet, bad: ArrayLike, column: int | None, problem: str
         raise sheet.error(int(np.argmax(bad)), column, problem)
 
 
-def _values(sheet: Sheet) -> Iterator[tuple[Any, Array]]:
+def _values(sheet: Sheet) -> Iterator[tuple[str | Array, Array]]:
     """The property of each row (or of all), and the values in SI."""
     if (names := sheet.texts("property")) is not None and (
         column := sheet.column("value", *(each.units for each in PROPERTIES.values()))
@@ -155,7 +158,7 @@ def _states(sheet: Sheet, density_unit: str) -> pd.DataFrame:
     return pd.DataFrame({"row": [number for number, _ in sheet.rows], **state, "phase": phases})
 
 
-def _checked_points(sheet: Sheet, states: pd.DataFrame, properties: Any, values: Array) -> pd.DataFrame:
+def _checked_points(sheet: Sheet, states: pd.DataFrame, properties: str | Array, values: Array) -> pd.DataFrame:
     points = states.assign(property=properties, value=values)
     points["quality"] = points["quality"].mask(points["property"] == "surface_tension", points["quality"].fillna(0))
     points["density"] = points["density"].mask(points["property"] == "density")

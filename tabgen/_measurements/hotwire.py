@@ -3,9 +3,9 @@
 import math
 import os
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from tabgen._measurements.regression import ordinary
@@ -44,7 +44,7 @@ class HotWireResult:
         return f"{value}\n{count}{self.corrections}"
 
 
-def _positive(value: Any, units: str, key: str) -> float:
+def _positive(value: object, units: str, key: str) -> float:
     if value is None:
         raise InputError(f"{key} is missing.")
     number = number_in_si(value, units, key, difference=key.startswith("temperature_rise"))
@@ -54,17 +54,17 @@ def _positive(value: Any, units: str, key: str) -> float:
 
 
 def hotwire(
-    data: str | os.PathLike[str] | tuple[Any, Any] | None = None,
+    data: str | os.PathLike[str] | tuple[ArrayLike, ArrayLike] | None = None,
     *,
-    power: Any = None,
-    window: tuple[Any, Any] = (0.1, 1.5),
-    temperature: Any = None,
-    wire_radius: Any = None,
-    cavity_radius: Any = None,
-    temperature_rise: Any = None,
-    power_uncertainty: Any = 0.0,
-    temperature_rise_uncertainty: Any = 0.0,
-    radius_uncertainty: Any = 0.0,
+    power: ArrayLike | None = None,
+    window: tuple[ArrayLike, ArrayLike] = (0.1, 1.5),
+    temperature: ArrayLike | None = None,
+    wire_radius: ArrayLike | None = None,
+    cavity_radius: ArrayLike | None = None,
+    temperature_rise: ArrayLike | None = None,
+    power_uncertainty: ArrayLike = 0.0,
+    temperature_rise_uncertainty: ArrayLike = 0.0,
+    radius_uncertainty: ArrayLike = 0.0,
 ) -> HotWireResult:
     """Reduce a transient trace or, without `data`, a steady-state reading.
 
@@ -147,7 +147,7 @@ def _line_source(time: Array, rise: Array, slope: float, intercept: float) -> tu
     return found[0], spread[0]
 
 
-def _trace(data: Any) -> tuple[Array, Array, Array | None]:
+def _trace(data: object) -> tuple[Array, Array, Array | None]:
     if not isinstance(data, str | os.PathLike):
         if not isinstance(data, tuple | list) or len(data) != 2:
             raise InputError("data: expected a path, or a pair of arrays for time and temperature rise.")

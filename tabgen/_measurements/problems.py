@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from tabgen._fluids.substance import Substance
 from tabgen._transport import mclinden2000
-from tabgen._transport.base import States
-from tabgen._transport.corresponding_states import MODIFIED_EUCKEN
+from tabgen._transport.corresponding_states import MODIFIED_EUCKEN, Polynomial
+from tabgen._transport.interface import States
 from tabgen._transport.kinetic import dilute_viscosity, scaled_potential
 from tabgen._transport.own_model import OwnModel
 from tabgen._transport.pure_fluids import best_viscosity
@@ -22,11 +21,11 @@ _GAS, _DENSE = 0.1, 1.0  # reduced densities below and above which a point infor
 
 @dataclass
 class Problem:
-    free: dict[str, Any]  # starting values
-    held: dict[str, Any] = field(default_factory=dict)
-    scales: dict[str, Any] = field(default_factory=dict)  # typical sizes, where they are not one
+    free: dict[str, Polynomial]  # starting values
+    held: dict[str, Polynomial] = field(default_factory=dict)
+    scales: dict[str, Polynomial] = field(default_factory=dict)  # typical sizes, where they are not one
 
-    def flat(self, values: dict[str, Any]) -> Array:
+    def flat(self, values: dict[str, Polynomial]) -> Array:
         return np.concatenate([np.broadcast_to(values.get(key, 1.0), len(start)) for key, start in self.free.items()])
 
     def named(self, vector: Array) -> dict[str, Array]:
@@ -115,4 +114,4 @@ def problem_for(
     if not free or not set(free) <= set(own.parameters):
         raise InputError(f"{model}: starting_values must name some of its parameters, {', '.join(own.parameters)}.")
     scales = {key: np.where(start == 0, 1, np.abs(start)) for key, start in free.items()}
-    return Problem(free, {key: np.atleast_1d(value) for key, value in own.parameters.items()}, scales)
+    return Problem(dict(free), {key: np.atleast_1d(value) for key, value in own.parameters.items()}, dict(scales))

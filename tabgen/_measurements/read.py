@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from tabgen._fluids.substance import resolve
 from tabgen._measurements import from_sheet, thermoml, webbook
@@ -18,7 +17,7 @@ Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def read_measurements(
-    data: Paths, fluid: object, source: str | None, fluids: Mapping[str, Any] | None
+    data: Paths, fluid: object, source: str | None, fluids: Mapping[str, object] | None
 ) -> list[Measurements]:
     """`fluid` names the fluid of rows that name none. It and `source` also select rows, which is reported."""
     paths = [data] if isinstance(data, str | os.PathLike) else data

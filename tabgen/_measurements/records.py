@@ -2,10 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from tabgen._fluids.substance import Substance
 from tabgen._vocabulary.errors import InputError
@@ -52,7 +53,7 @@ class Measurements:
     points: pd.DataFrame
     x: Array  # mole fractions, [component, point]
 
-    def subset(self, kept: Any) -> "Measurements":
+    def subset(self, kept: ArrayLike) -> "Measurements":
         kept = np.asarray(kept)
         return Measurements(
             self.substance, self.points[kept].reset_index(drop=True), np.ascontiguousarray(self.x[:, kept])

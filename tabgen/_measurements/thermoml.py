@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
@@ -32,15 +33,15 @@ class _Meaning(NamedTuple):
 
     name: str
     unit: str
-    compound: Any
+    compound: Element | None
     phase: str  # "liquid", "vapor", or empty for any other
 
 
-def _text(element: Any, path: str) -> str:
+def _text(element: Element, path: str) -> str:
     return (element.findtext(".//" + "/".join(f"{{*}}{tag}" for tag in path.split("/"))) or "").strip()
 
 
-def _number(element: Any, tag: str) -> float:
+def _number(element: Element, tag: str) -> float:
     try:
         value = float(_text(element, tag))
     except ValueError:
@@ -50,12 +51,12 @@ def _number(element: Any, tag: str) -> float:
     return value
 
 
-def _identifiers(element: Any) -> list[str]:
+def _identifiers(element: Element) -> list[str]:
     """Its own, and not those of a solvent or a phase within it."""
     return [f"{tag.split('}')[-1]} {text.strip()}" for tag in _IDENTIFIERS if (text := element.findtext(tag))]
 
 
-def _fluid_name(compound: Any) -> str:
+def _fluid_name(compound: Element) -> str:
     names = [
         (each.text or "").strip() for tag in ("sCommonName", "sIUPACName") for each in compound.findall(f"{{*}}{tag}")
     ]
@@ -67,19 +68,19 @@ def _fluid_name(compound: Any) -> str:
     raise CannotCompute(f"the compound {next(filter(None, [*names, *identities]), 'without a name')!r} is unknown")
 
 
-def _title(about: Any) -> tuple[str, str]:
+def _title(about: Element) -> tuple[str, str]:
     title, _, unit = _text(about, "ePropName").partition(",")
     return title.strip().lower(), unit.strip()
 
 
-def _is_compared(about: Any) -> bool:
+def _is_compared(about: Element) -> bool:
     return _title(about)[0] in _MEASURED and _text(about, "ePresentation").startswith("Direct value")
 
 
 class _Block:
     """One PureOrMixtureData."""
 
-    def __init__(self, element: Any, compounds: dict[str, Any]) -> None:
+    def __init__(self, element: Element, compounds: dict[str, Element]) -> None:
         self.compounds = compounds
         self.order = [compounds[(_identifiers(each) or ["a compound"])[0]] for each in element.findall("{*}Component")]
         self.substance = require_computable(resolve([_fluid_name(each) for each in self.order]))
@@ -92,7 +93,7 @@ class _Block:
             (self._meaning(each), _number(each, "nConstraintValue")) for each in element.findall("{*}Constraint")
         ]
 
-    def _meaning(self, element: Any) -> _Meaning:
+    def _meaning(self, element: Element) -> _Meaning:
         kind = element.tag.split("}")[-1]
         name, _, unit = _text(element, f"{kind}Type/*").partition(",")
         own = element.find(f"{{*}}{kind}ID")
@@ -114,7 +115,7 @@ class _Block:
             raise InputError(f"the fractions of {self.substance.name} are negative, or do not add up to 1")
         return np.maximum(x, 0) / np.maximum(x, 0).sum()
 
-    def point(self, values: Any, about: Any, value: float) -> dict[str, Any]:
+    def point(self, values: Element, about: Element, value: float) -> dict[str, Any]:
         (title, unit), phase = _title(about), _PHASES.get(_text(about, "ePropPhase"), "")
         name, fractions = _MEASURED[title], defaultdict(list)
         point: dict[str, Any] = dict.fromkeys(("temperature", "pressure", "density", "quality"), np.nan)
@@ -161,7 +162,9 @@ def _of_the_other_phase(substance: Substance, x: Array, temperature: float, know
     return found.to_array().values
 
 
-def _measurements(element: Any, compounds: dict[str, Any], source: str, skipped: Skipped) -> Measurements | None:
+def _measurements(
+    element: Element, compounds: dict[str, Element], source: str, skipped: Skipped
+) -> Measurements | None:
     abouts = {_text(each, "nPropNumber"): each for each in element.findall("{*}Property")}
     measured = [
         (row, values, abouts[_text(each, "nPropNumber")], each)

@@ -13,10 +13,11 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
+import numpy as np
 import platformdirs
 from numba.core import compiler, event
 from numba.core.typing.templates import AbstractTemplate, infer_global
@@ -24,6 +25,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from tabgen._numerics.kernel_files import KernelFiles
 from tabgen._numerics.plain_python import uncompiled
 from tabgen._numerics.references import passed_as
+from tabgen._vocabulary.variables import Array
 
 # Untyped, because numba's hints omit the options and settings used here.
 _njit: Any = numba.njit
@@ -31,28 +33,31 @@ _config: Any = numba.config
 
 # One element of a structured array. Compiled code reads its fields as attributes, which no static type can describe.
 Record = Any
+Function = TypeVar("Function", bound=Callable[..., object])
 
 _PACKAGE = Path(__file__).parents[1]
 # Of the fast-math flags only fused multiply-add is taken: the others would give up NaN.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
-def compiled(function: Callable[..., Any]) -> Any:
-    return _helper(function, forceinline=False)
+def compiled(function: Function) -> Function:
+    return function if _config.DISABLE_JIT else _helper(function, forceinline=False)
 
 
-def borrowing(function: Callable[..., Any]) -> Any:
+def borrowing(function: Function) -> Function:
+    if _config.DISABLE_JIT:
+        return cast(Function, uncompiled(function))  # it may be given records that a kernel has just made
     return _helper(function, _nrt=False, forceinline=False)  # or it would inherit its first caller's choice
 
 
-def inlined(function: Callable[..., Any]) -> Any:
-    return _helper(function, _nrt=False, forceinline=True)
+def inlined(function: Function) -> Function:
+    return function if _config.DISABLE_JIT else _helper(function, _nrt=False, forceinline=True)
 
 
-def implemented_by(emit: Callable[..., Any], returned: Any) -> Callable[[Any], Any]:
+def implemented_by(emit: Callable[..., object], returned: numba.types.Type) -> Callable[[Function], Function]:
     """Have compiled code run the LLVM instructions of `emit` where it calls the decorated plain function."""
 
-    def decorate(function: Any) -> Any:
+    def decorate(function: Function) -> Function:
         class Typing(AbstractTemplate):
             key = function
 
@@ -91,9 +96,7 @@ def _set_linkage(module: Any, linkage: str) -> None:
             function.linkage = linkage
 
 
-def _helper(function: Callable[..., Any], **options: bool) -> Any:
-    if _config.DISABLE_JIT:  # a borrowing function may be given records that a kernel has just made
-        return uncompiled(function) if options == {"_nrt": False, "forceinline": False} else function
+def _helper(function: Function, **options: bool) -> Function:
     dispatcher = _njit(function, pipeline_class=_HelperCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)
     # Left alone, numba compiles a function, and all it calls, again for each constant that it is given.
     resolve = dispatcher.get_call_template
@@ -124,6 +127,11 @@ def kernel(function: Callable[..., Any]) -> Any:
         return _njit(function, **_OPTIONS)
     finally:
         _config.CACHE_DIR = configured
+
+
+def as_compiled_for(array: Array) -> Array:
+    """Any other layout, or a read-only array, would have numba compile a kernel again."""
+    return np.require(array, float, ["C", "W", "A"])
 
 
 def awaits_compiling(dispatcher: Any) -> bool:

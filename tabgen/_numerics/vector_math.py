@@ -4,14 +4,17 @@ LLVM vectorises a loop that calls these, and cannot vectorise one that calls the
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 
 from tabgen._numerics.jit import implemented_by, inlined
 
+_Values = Sequence[ir.Value]
 LN2 = math.log(2.0)
 LN2_HIGH = math.floor(LN2 * 2.0**32) / 2.0**32  # exact when multiplied by an exponent
 LN2_LOW = 1.9082149292705877e-10  # ln 2 - LN2_HIGH, beyond double precision
@@ -19,7 +22,7 @@ ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
-def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _reinterpret(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values) -> ir.Value:
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
@@ -33,7 +36,9 @@ def _from_bits(bits: int) -> float:
     return float(np.uint64(bits % 2**64).view(np.float64))
 
 
-def _emit_multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _emit_multiply_add(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values
+) -> ir.Value:
     double = arguments[0].type
     return builder.call(
         builder.module.declare_intrinsic("llvm.fmuladd", [double], ir.FunctionType(double, [double] * 3)), arguments
@@ -47,7 +52,7 @@ def multiply_add(first: float, second: float, third: float) -> float:
     return first * second + third
 
 
-def _emit_loose_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _emit_loose_sum(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: _Values) -> ir.Value:
     return builder.fadd(*arguments, flags=["reassoc"])
 
 

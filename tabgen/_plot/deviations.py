@@ -1,16 +1,16 @@
 """Deviations from measurements against density and temperature, as the papers draw them."""
 
 import os
-from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tabgen._plot.figures import label, new_figure, plain, save
 
 _MARKERS = "osD^v<>Ph*"
 
 
-def deviation_figure(points: pd.DataFrame, output: str | os.PathLike[str] | None) -> Any:
+def deviation_figure(points: pd.DataFrame, output: str | os.PathLike[str] | None) -> Figure:
     properties = points.groupby("property", sort=False)
     figure, axes = new_figure(len(properties), 2, (12, 4 * len(properties)))
     for (name, of_property), row in zip(properties, axes):

@@ -1,10 +1,10 @@
 """The charts of refrigeration: log p-h, T-s, and the bubble and dew lines over composition."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from numpy.typing import ArrayLike
 
 from tabgen._lookup.engine import critical_point
 from tabgen._lookup.query import axes_of
@@ -38,7 +38,7 @@ def _limits(view: View, across: str, up: str) -> dict[str, tuple[float, float]]:
     return {across: (left, right + 0.6 * (right - left)), up: (bottom, top)}
 
 
-def _plane(view: View, across: str, up: str, limits: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
+def _plane(view: View, across: str, up: str, limits: Mapping[str, tuple[float, float]]) -> dict[str, ArrayLike]:
     """States that cover the chart: on its own axes if the table answers by them, else on the table's."""
     if (up, across) in axes_of(view.grid).pairs and set(limits) == {across, up}:
         spacing = np.geomspace if up == "pressure" else np.linspace
@@ -68,7 +68,7 @@ def _qualities(view: View, across: str, up: str) -> None:
     view.ax.plot([], [], color="0.5", linewidth=0.8, label=view.axis_label("quality"))
 
 
-def _mark_cycle(view: View, cycle: Any, across: str, up: str) -> None:
+def _mark_cycle(view: View, cycle: Mapping[str, ArrayLike], across: str, up: str) -> None:
     """States at one pressure are joined along the isobar, and others by a straight line in ln p and h."""
     given = next((pair for pair in (("pressure", "enthalpy"), *PAIRS) if set(pair) <= set(cycle)), None)
     if given is None:
@@ -89,7 +89,7 @@ def _mark_cycle(view: View, cycle: Any, across: str, up: str) -> None:
         limits(min(limits()[0], values.min()), max(limits()[1], values.max()))
 
 
-def _chart(view: View, across: str, up: str, isolines: tuple[str, ...], cycle: Any) -> None:
+def _chart(view: View, across: str, up: str, isolines: tuple[str, ...], cycle: Mapping[str, ArrayLike] | None) -> None:
     if not view.grid.surface or view.second not in ("density", "enthalpy"):
         raise InputError("kind: this chart needs a table over temperature and density, or pressure and enthalpy.")
     limits = _limits(view, across, up)
@@ -116,11 +116,11 @@ def _chart(view: View, across: str, up: str, isolines: tuple[str, ...], cycle: A
     view.title(view.fractions, name_model=False)
 
 
-def pressure_enthalpy(view: View, cycle: Any) -> None:
+def pressure_enthalpy(view: View, cycle: Mapping[str, ArrayLike] | None) -> None:
     _chart(view, "enthalpy", "pressure", ("temperature", "entropy", "density"), cycle)
 
 
-def temperature_entropy(view: View, cycle: Any) -> None:
+def temperature_entropy(view: View, cycle: Mapping[str, ArrayLike] | None) -> None:
     _chart(view, "entropy", "temperature", ("pressure", "enthalpy"), cycle)
 
 

@@ -1,10 +1,11 @@
 """The kinds of plot of a table."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from tabgen._plot import diagrams, variable
 from tabgen._plot.figures import new_figure
@@ -23,12 +24,21 @@ _OTHERS: dict[str, Callable[[View], None]] = {
 
 def _refuse_composition_outside(view: View) -> None:
     """It would draw a blank."""
-    pick: Any = np.min if view.second == "quality" else np.median
-    anywhere = {name: float(pick(view.nodes(name))) for name in view.layout.pair}
+    anywhere = {
+        name: float(np.quantile(view.nodes(name), 0 if view.second == "quality" else 0.5)) for name in view.layout.pair
+    }
     view.table.tabgen.lookup(view.name, **anywhere, **view.fractions)
 
 
-def plot(table: xr.Dataset, name: str | None, kind: str, ax: Any, units: str, cycle: Any, fixed: Mapping) -> Any:
+def plot(
+    table: xr.Dataset,
+    name: str | None,
+    kind: str,
+    ax: Axes | None,
+    units: str,
+    cycle: Mapping[str, ArrayLike] | None,
+    fixed: Mapping[str, ArrayLike],
+) -> Axes:
     kind, view = choose("kind", kind, [*_OTHERS, *_OVER_COMPOSITION, *_CHARTS]), View(table, name, units, fixed)
     if cycle is not None and kind not in _CHARTS:
         raise InputError(f"cycle: only the kinds {' and '.join(_CHARTS)} show one.")

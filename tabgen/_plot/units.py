@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
+from numpy.typing import ArrayLike
 
 from tabgen._vocabulary.errors import choose
 from tabgen._vocabulary.variables import Array
@@ -30,7 +31,7 @@ class Unit:
     def in_si(self, shown: Any) -> Any:
         return shown * self._size + self._zero
 
-    def round_values(self, values: Any, count: int, logarithmic: bool = False) -> Array:
+    def round_values(self, values: ArrayLike, count: int, logarithmic: bool = False) -> Array:
         """About `count` values within the range of the given ones, which are round as shown. All are in SI."""
         low, high = self.shown(np.nanmin(values)), self.shown(np.nanmax(values))
         if logarithmic:

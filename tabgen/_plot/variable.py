@@ -1,7 +1,5 @@
 """Plots of one variable, drawn from look-ups so that any composition can be shown."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -108,7 +106,7 @@ def composition(view: View) -> None:
     along, others = composition_axis(view)
     held = {key: value for key, value in view.state.items() if key != view.first} or {"quality": 0.0}
     nodes = view.nodes(view.first)
-    firsts: list[Any] = view.unit(view.first).round_values(nodes[: nodes.size // 2 + 1], 5).tolist()
+    firsts: list[float | None] = view.unit(view.first).round_values(nodes[: nodes.size // 2 + 1], 5).tolist()
     if view.first in view.state or len(held) > 1:
         firsts = [view.state.get(view.first)]
     for first in firsts:

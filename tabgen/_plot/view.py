@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from tabgen._format.layout import layout_of, models_of
 from tabgen._lookup.grid import Grid
@@ -19,7 +20,7 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array, describ
 
 
 class View:
-    def __init__(self, table: xr.Dataset, variable: str | None, units: str, fixed: Mapping[str, Any]) -> None:
+    def __init__(self, table: xr.Dataset, variable: str | None, units: str, fixed: Mapping[str, object]) -> None:
         self.table, self.layout, self.grid, self.units = table, layout_of(table), Grid(table), units
         self.ax: Any = None
         available = available_variables(self.grid)
@@ -49,18 +50,18 @@ class View:
         nodes = self.nodes(name)
         return np.interp(np.linspace(0, nodes.size - 1, count), np.arange(nodes.size), nodes)
 
-    def look_up(self, name: str, state: Mapping[str, Any], all_models: bool = False) -> xr.DataArray:
+    def look_up(self, name: str, state: Mapping[str, object], all_models: bool = False) -> xr.DataArray:
         found = self.table.tabgen.lookup(name, outside="nan", **state)[name]
         return found if all_models else found.sel(self._shown_models(found))
 
-    def at_quality(self, quality: float) -> dict[str, Any]:
+    def at_quality(self, quality: float) -> dict[str, ArrayLike]:
         """States along a line of quality, up to its end."""
         first = self.fine(self.first)
         for _ in range(2):  # the dome is flat at its top, so its last step needs many points
             line = self.look_up(self.second, {self.first: first, "quality": quality} | self.fractions)
             top = np.flatnonzero(np.isfinite(line))[-1:]
             first = np.union1d(first, [np.linspace(first[k], first[min(k + 1, first.size - 1)], 100) for k in top])
-        return {self.first: first, "quality": quality} | self.fractions
+        return {self.first: first, "quality": quality, **self.fractions}
 
     def _shown_models(self, values: xr.DataArray) -> dict[str, str]:
         listed = models_of(self.table)

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+from tabgen._vocabulary.variables import Array
 
 _ATMOSPHERE = 101325.0  # Pa; the zero of gauge pressures
 _FACTOR = re.compile(r"(°?[A-Za-zμ_]+|[°%‰])(?:\^?\(?([-+]?\d)\)?)?")
@@ -24,6 +26,7 @@ _ANY_CASE = {
 # More likely a slip of the shift key than what they say, and so refused.
 _IMPLAUSIBLE = {"": ("MK", "Mbar", "Ms", "Mm", "MW", "MN"), "Pa": ("mPa",), "Pa s": ("MPa",)}
 _NUMBERS = {"%": 0.01, "percent": 0.01, "‰": 1e-3, "permille": 1e-3, "ppm": 1e-6, "dimensionless": 1.0}
+Numbers = TypeVar("Numbers", float, Array)
 Factors = list[tuple[str, int]]
 
 
@@ -31,7 +34,7 @@ class Conversion(NamedTuple):
     factor: float
     offset: float = 0.0
 
-    def __call__(self, values: Any) -> Any:
+    def __call__(self, values: Numbers) -> Numbers:
         return values * self.factor + self.offset
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from tabgen._reading.spellings import basis_of, conversion, registry
+from tabgen._reading.spellings import Numbers, basis_of, conversion, registry
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan)\s*(.*?)\s*", re.DOTALL | re.IGNORECASE)
 
 
-def convert(values: Any, unit: str, target: str, key: str, difference: bool = False) -> Any:
+def convert(values: Numbers, unit: str, target: str, key: str, difference: bool = False) -> Numbers:
     found = conversion(unit, target, difference, basis_of(key))
     if found is None:
         raise InputError(f"{key}: {unit!r} is not a unit that converts to {target_text(target, key)}.")
@@ -52,17 +52,17 @@ def _unit_of(value: Any) -> str:
     return match[2] if match else f"{value.units:D}" if is_quantity(value) else ""
 
 
-def with_shared_unit(low: Any, high: Any) -> tuple[Any, Any]:
+def with_shared_unit(low: object, high: object) -> tuple[object, object]:
     """The ends of a range, of which one without a unit takes the other's."""
 
-    def completed(end: Any, other: Any) -> Any:
+    def completed(end: object, other: object) -> object:
         bare = isinstance(end, Real | str) and not isinstance(end, bool) and not _unit_of(end)
         return f"{end} {_unit_of(other)}" if bare and _unit_of(other) else end
 
     return completed(low, high), completed(high, low)
 
 
-def array_in_si(value: Any, target: str, key: str, difference: bool = False) -> Array:
+def array_in_si(value: object, target: str, key: str, difference: bool = False) -> Array:
     """From numbers, text, a pint quantity, or a DataArray with its `units` attribute."""
     if isinstance(value, str):
         match = _QUANTITY.fullmatch(value.replace("−", "-"))
@@ -83,7 +83,7 @@ def array_in_si(value: Any, target: str, key: str, difference: bool = False) -> 
     return np.ma.filled(array.astype(float), np.nan) if np.ma.isMaskedArray(array) else np.asarray(array, dtype=float)
 
 
-def is_quantity(value: Any) -> bool:
+def is_quantity(value: object) -> bool:
     return type(value).__module__.startswith("pint") and hasattr(value, "magnitude")
 
 

@@ -4,10 +4,14 @@ import io
 import re
 import warnings
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tabgen._reading.sheet import Row
 from tabgen._vocabulary.errors import InputError, TabgenWarning
+
+if TYPE_CHECKING:
+    from openpyxl.cell import Cell, MergedCell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 
 @cache
@@ -20,7 +24,7 @@ def _shown_as(number_format: str) -> tuple[float, str]:
     return factor, "%" if "%" in re.sub(r"\[[^\]]*\]|[_*].", "", first) else ""
 
 
-def _text(cell: Any) -> str:
+def _text(cell: "Cell | MergedCell") -> str:
     if cell.value is None:
         return ""
     if type(cell.value) not in (int, float):
@@ -29,13 +33,13 @@ def _text(cell: Any) -> str:
     return f"{cell.value if factor == 1 else float(f'{cell.value * factor:.15g}')}{sign}"
 
 
-def _hidden(sheet: Any) -> tuple[set[int], set[int]]:
+def _hidden(sheet: "Worksheet") -> tuple[set[int], set[int]]:
     columns = [each for each in sheet.column_dimensions.values() if each.hidden and each.min]
     rows = {number for number, each in sheet.row_dimensions.items() if each.hidden}
     return rows, {number for each in columns for number in range(each.min, min(each.max, sheet.max_column) + 1)}
 
 
-def _rows(sheet: Any, formulas: Any, origin: str) -> list[Row]:
+def _rows(sheet: "Worksheet", formulas: "Worksheet", origin: str) -> list[Row]:
     """`formulas` is the same sheet with them, so that one without a stored result is not taken for an empty cell."""
     cells = [[_text(cell) for cell in row] for row in sheet.iter_rows()]
     for row, written in zip(cells, formulas.iter_rows(values_only=True) if any("" in row for row in cells) else ()):

@@ -6,8 +6,9 @@ import numpy as np
 
 from tabgen._eos.blocks import reducing_state
 from tabgen._eos.flash import Coexisting, Flashed
+from tabgen._eos.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import weighted
+from tabgen._numerics.jit import as_compiled_for
 from tabgen._vocabulary.composition import converted, fraction_name
 from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import (
@@ -58,14 +59,16 @@ def two_phase_results(calculator: "Calculator", found: Flashed, phases: Coexisti
     count, inside = found.region.size, np.flatnonzero(np.isfinite(phases.vapor_amount))
     found, z = Flashed._make(row[inside] for row in found), np.ascontiguousarray(z[:, inside])
     phases, substance = Coexisting._make(row[..., inside] for row in phases), calculator.substance
-    pressure = calculator.pressure_of(found.temperature, phases.vapor_density, phases.vapor_x)
+    pressure = thermodynamics(
+        calculator.equation, *map(as_compiled_for, (found.temperature, phases.vapor_density, phases.vapor_x))
+    ).pressure
     results: dict[str, Array] = {}
     own = {}
     for phase, x in zip(PHASES, (phases.liquid_x, phases.vapor_x)):
         own[phase] = _one_phase(calculator, found._replace(pressure=pressure), z, phases, phase == "liquid")
         results |= {f"{phase}_{name}": own[phase][name] for name in OF_EACH_PHASE}
         for basis in ("mole", "mass"):
-            fractions = converted(x / weighted(np.ones(len(x)), x), substance.molar_masses, "mole", basis)
+            fractions = converted(x / x.sum(axis=0), substance.molar_masses, "mole", basis)
             results |= {f"{phase}_{fraction_name(basis, name)}": each for name, each in zip(substance.names, fractions)}
     for name in TRANSPORT:
         # A model of the liquid alone leaves the vapour NaN, which must not mark the liquid's value.

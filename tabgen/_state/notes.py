@@ -16,7 +16,7 @@ def provenance(calculator: Calculator) -> dict[str, str]:
     substance = calculator.substance
     notes = {"fluid": substance.name}
     if substance.has_equation:
-        lines = [f"{name}: {basis}" for name, basis in zip(substance.names, calculator.bases)]
+        lines = [f"{name}: {basis}" for name, basis in zip(substance.names, calculator.status.bases)]
         lines += [f"{names}: {pair.source}" for names, pair in substance.pairs().items()]
         notes["equation_of_state"] = "\n".join(lines)
         notes["reference_state"] = reference_text(substance, calculator.reference)

@@ -1,10 +1,10 @@
 """Properties straight from the models."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
@@ -26,9 +26,9 @@ def properties(
     *,
     variables: str | Sequence[str] | None = None,
     reference_state: str | None = None,
-    models: Mapping[str, Any] | None = None,
-    fluids: Mapping[str, Any] | None = None,
-    **state: Any,
+    models: Mapping[str, object] | None = None,
+    fluids: Mapping[str, object] | None = None,
+    **state: ArrayLike,
 ) -> xr.Dataset:
     """Compute properties of a fluid straight from the models, in SI units per kilogram.
 

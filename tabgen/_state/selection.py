@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._reading.text import read_toml
 from tabgen._state.parameter_files import read_fits
 from tabgen._state.settings import checked_keys
-from tabgen._transport.base import Model
+from tabgen._transport.interface import Model
+from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FILIPPOV, FITS_WITHIN_DEFAULT, canonical_name, make_model
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, model_dimension
@@ -20,9 +20,9 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, model_dimensio
 class Selection:
     models: dict[str, dict[str, Model]] = field(default_factory=dict)  # by property, then by label
     dimensions: dict[str, list[str]] = field(default_factory=dict)  # for the properties given as a list
-    parameters: dict[str, Any] = field(default_factory=dict)  # the contents of parameter files, by label
+    parameters: dict[str, object] = field(default_factory=dict)  # the contents of parameter files, by label
 
-    def as_config(self) -> dict[str, Any]:
+    def as_config(self) -> dict[str, object]:
         return {
             name: self.dimensions.get(model_dimension(name), next(iter(models)))
             for name, models in self.models.items()
@@ -31,7 +31,7 @@ class Selection:
 
 
 def select(
-    chosen: object, substance: Substance, folder: Path = Path(), stored: Mapping[str, Any] | None = None
+    chosen: object, substance: Substance, folder: Path = Path(), stored: Mapping[str, object] | None = None
 ) -> Selection:
     """Parameter files are taken from `stored` if that is given, else read relative to `folder`."""
     table = checked_keys({} if chosen is None else chosen, "models", TRANSPORT)
@@ -62,10 +62,10 @@ def select(
 
 def _one_model(
     transport_property: str,
-    name: Any,
+    name: object,
     substance: Substance,
     folder: Path,
-    stored: Mapping[str, Any] | None,
+    stored: Mapping[str, object] | None,
     selection: Selection,
 ) -> tuple[str, Model]:
     name = os.fspath(name) if isinstance(name, os.PathLike) else name
@@ -90,7 +90,9 @@ def _one_model(
         raise InputError(f"models.{transport_property}: {label} does not cover {substance.name}: {reason}.") from None
 
 
-def _applicable_fits(contents: Any, where: str, transport_property: str, substance: Substance) -> tuple[Any, str]:
+def _applicable_fits(
+    contents: object, where: str, transport_property: str, substance: Substance
+) -> tuple[tuple[Fit, ...], str]:
     """The file's fits for this property and these components, and the model that they belong to."""
     own = {each.name: each for each in substance.components if isinstance(each, SimpleFluid)}
     fits = [

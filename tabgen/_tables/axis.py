@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class AxisSpec:
     listed: tuple[float, ...] = ()
     critical: tuple[float, float] | None = None  # the lowest and highest critical value, for "critical" spacing
 
-    def as_config(self) -> Any:
+    def as_config(self) -> list[float] | dict[str, object]:
         counted = {} if self.points is None else {"points": self.points}
         return list(self.listed) or {"min": self.low, "max": self.high, **counted, "spacing": self.spacing}
 

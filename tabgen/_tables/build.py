@@ -8,7 +8,7 @@ import shutil
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import xarray as xr
 from tqdm import tqdm
@@ -28,13 +28,16 @@ from tabgen._tables.verify import lookup_errors
 from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.variables import Status
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 _VERIFIED_STATES = 4000
 _LOG = logging.getLogger("tabgen")
 _NEXT_TO_NOTHING = 10e6  # bytes
 
 
 def build(
-    config: str | os.PathLike[str] | Mapping[str, Any],
+    config: str | os.PathLike[str] | Mapping[str, object],
     output: str | os.PathLike[str] | None = None,
     *,
     workers: int | None = None,
@@ -95,7 +98,7 @@ def _output_path(output: object, config: object) -> Path:
     return path
 
 
-def _compute(sweep: Sweep, spool: Spool, client: Any, workers: int | None, progress: bool) -> None:
+def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int | None, progress: bool) -> None:
     starts = list(sweep.indices())
     missing = [start for start in starts if not spool.holds(start)]
     if done := len(starts) - len(missing):
@@ -133,13 +136,14 @@ def _write(
             for_reader = reader_contents(written)
             errors = lookup_errors(written, sweep.config.calculator, _VERIFIED_STATES)
         caveats = status_caveats(counts)
-        attributes: dict[str, Any] = {
+        attributes: dict[str, object] = {
             "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
             "verification": json.dumps(errors.summary()),
         }
         if sweep.config.tolerance:
-            met, attributes["tolerance_statement"] = refine.statement(sweep.config.tolerance, errors)
-            caveats += [] if met else [attributes["tolerance_statement"]]
+            met, statement = refine.statement(sweep.config.tolerance, errors)
+            attributes["tolerance_statement"] = statement
+            caveats += [] if met else [statement]
         netcdf.finish(unfinished, attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, for_reader)
         with open(unfinished, "r+b") as file:
             os.fsync(file.fileno())

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -91,14 +91,14 @@ def load_config(source: object) -> Config:
     return parse_config(read_toml(source), Path(source).parent)
 
 
-def stored_config(attributes: Mapping[Any, Any]) -> Config:
+def stored_config(attributes: Mapping[Hashable, Any]) -> Config:
     """A table's config names no file that is then read: its parameters are inside it."""
     if not isinstance(attributes.get("config"), str):
         raise TableError("this table has lost its config attribute.")
     return parse_config({"parameters": {}} | parse_toml(attributes["config"], "the table's config"), Path())
 
 
-def parse_config(given: Mapping[str, Any], folder: Path) -> Config:
+def parse_config(given: Mapping[str, object], folder: Path) -> Config:
     keys = ["fluid", "grid", "models", "output", "fluids", "parameters", "tolerance", "reference_state"]
     table = checked_keys(given, "config", keys, ["fluid", "grid"])
     substance = resolve(table["fluid"], own_fluids(table.get("fluids", {})))
@@ -172,7 +172,7 @@ def _check_grid(axes: tuple[AxisSpec, ...]) -> None:
     fractions = axes[:-2]
     if sum(axis.low for axis in fractions) > 1 + 1e-12:
         raise InputError(f"grid: {' and '.join(axis.name for axis in fractions)} exceed 1 at every node.")
-    if sum(axis.low < axis.high for axis in fractions) > MAX_VARIED_FRACTIONS:
+    if len([axis for axis in fractions if axis.low < axis.high]) > MAX_VARIED_FRACTIONS:
         raise InputError(f"grid: at most {MAX_VARIED_FRACTIONS} fractions can vary; give one number for the others.")
 
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -55,7 +56,7 @@ def _copy_chunks(path: Path, sweep: Sweep, spool: Spool) -> None:
         raise OSError(f"h5py failed with '{said[0] if said else f'status {ended.returncode}'}'")
 
 
-def finish(path: Path, attributes: Mapping[str, Any], for_reader: tuple[dict[str, Array], dict[str, str]]) -> None:
+def finish(path: Path, attributes: Mapping[str, object], for_reader: tuple[dict[str, Array], dict[str, str]]) -> None:
     with writing(path, "r+") as file:
         group = file.createGroup(READER_GROUP)
         group.setncatts(for_reader[1])
@@ -71,11 +72,11 @@ def finish(path: Path, attributes: Mapping[str, Any], for_reader: tuple[dict[str
 
 
 def define(
-    file: Any, table: xr.Dataset, blocks: Mapping[str, tuple[int, ...]], written_later: Collection[str] = ()
+    file: netCDF4.Dataset, table: xr.Dataset, blocks: Mapping[str, tuple[int, ...]], written_later: Collection[str] = ()
 ) -> None:
     file.setncatts({key: value for key, value in table.attrs.items() if key != VERSION_ATTRIBUTE})
     for name, size in table.sizes.items():
-        file.createDimension(name, size)
+        file.createDimension(str(name), size)
     auxiliary = {str(name): set(each.dims) for name, each in table.coords.items() if name not in table.dims}
     for name, variable in table.variables.items():
         if variable.dtype.kind in "OUT":
@@ -84,7 +85,7 @@ def define(
         storage: dict[str, Any] = _COMPRESSED | {"chunksizes": blocks.get(str(name))} if variable.ndim else {}
         if name not in table.dims:
             storage["fill_value"] = np.nan if variable.dtype.kind == "f" else False
-        created = file.createVariable(name, variable.dtype, variable.dims, **storage)
+        created = file.createVariable(str(name), variable.dtype, tuple(map(str, variable.dims)), **storage)
         created.setncatts(variable.attrs)
         if name in table.data_vars and (own := [key for key, dims in auxiliary.items() if dims <= set(variable.dims)]):
             created.coordinates = " ".join(own)
@@ -94,10 +95,10 @@ def define(
                 created.setncattr(checksum.ATTRIBUTE, checksum.checksum_of(variable, blocks.get(str(name))))
 
 
-def _define_labels(file: Any, name: str, variable: xr.Variable) -> None:
+def _define_labels(file: netCDF4.Dataset, name: str, variable: xr.Variable) -> None:
     """As characters: with its own string type, netCDF can crash a process that opens the file twice."""
     labels = np.array([str(label).encode() for label in np.ravel(variable.values)])
     file.createDimension(f"{name}_letter", labels.itemsize)
-    created = file.createVariable(name, "S1", (*variable.dims, f"{name}_letter"))
+    created = file.createVariable(name, "S1", (*map(str, variable.dims), f"{name}_letter"))
     created[...] = labels.view("S1").reshape(created.shape)
     created.setncatts(variable.attrs | {"_Encoding": "utf-8"})

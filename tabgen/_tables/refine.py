@@ -18,7 +18,7 @@ _AIM = 0.4  # of the tolerance, at the 99th percentile; the rest is room for sam
 
 def _judged(errors: Errors) -> list[str]:
     """A liquid's pressure magnifies an error in density a thousandfold, so it is judged by density from (T, p)."""
-    excused = {*CONDUCTIVITY_PARTS, *["pressure"] * (DENSITY_BY_PRESSURE in errors.by_variable)}
+    excused = {*CONDUCTIVITY_PARTS, *(["pressure"] if DENSITY_BY_PRESSURE in errors.by_variable else [])}
     return [name for name in errors.by_variable if name not in excused]
 
 

@@ -7,16 +7,15 @@ follow its shape, finer in composition than the table, for look-ups to decide th
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tabgen._eos.flash import EDGE, Flashed
 from tabgen._format.surface import EDGES, INTERIOR, LANDMARKS, fractions_at, share_name, volume_share
 from tabgen._state.properties import mole_fractions
 from tabgen._tables.config import Config
-from tabgen._transport.base import weighted
-from tabgen._vocabulary.composition import converted
+from tabgen._vocabulary.composition import converted, weighted
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY, Pair, Region
 from tabgen._vocabulary.variables import VARIABLES, Array, Status, describe
 
@@ -36,7 +35,7 @@ def _clustered(low: float, high: float, count: int) -> Array:
     return low + (high - low) * (0.2 * even + 0.4 * (1 - np.cos(np.pi * even)))
 
 
-def _flash(config: Config, pair: Pair, first: Any, second: Any, x: Array) -> Flashed:
+def _flash(config: Config, pair: Pair, first: ArrayLike, second: ArrayLike, x: Array) -> Flashed:
     """`first` and `second` broadcast to [composition, ...]. Density is per kilogram."""
     shape = (x.shape[1], *np.broadcast_shapes(np.shape(first), np.shape(second))[1:])
     first, second = np.broadcast_to(first, shape), np.broadcast_to(second, shape)
@@ -112,7 +111,7 @@ class _Surface:
         known = 1 - found.coldest_temperature / found.hottest_temperature
         return float(min(wanted, np.max(known[np.isfinite(known)], initial=0.1) - 1e-9))
 
-    def _results(self, pair: Pair, temperature: Array, second: Any, x: Array) -> dict[str, Array]:
+    def _results(self, pair: Pair, temperature: Array, second: ArrayLike, x: Array) -> dict[str, Array]:
         """Of the shape (*models, composition, depth, position)."""
         temperature, second = np.broadcast_arrays(temperature[..., None], second)
         every_x = np.repeat(x, temperature[0].size, axis=1)
@@ -151,7 +150,7 @@ class _Surface:
         return values
 
 
-def surface_contents(config: Config, workers: int | None = None) -> dict[str, Any]:
+def surface_contents(config: Config, workers: int | None = None) -> dict[str, ArrayLike]:
     """What `surface.as_coordinate` packs. The two-phase results are single precision, which halves their size."""
     surface, names = _Surface(config), config.layout.composition_axes
     count, size = surface.x.shape[1], surface.depth.size * surface.position.size

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import cloudpickle  # which also carries a model that was defined in a notebook
 import dask
@@ -14,11 +14,14 @@ from tabgen._tables.spool import packed_chunk
 from tabgen._tables.sweep import Index, Sweep, source_digest
 from tabgen._vocabulary.errors import InputError, TableError
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 Store = Callable[[Index, bytes], None]
 
 
 @contextmanager
-def cluster_client(address: str | None) -> Iterator[Any]:
+def cluster_client(address: str | None) -> Iterator["Client | None"]:
     """A client for the address, else the active one, else None."""
     if address is None:
         try:
@@ -52,14 +55,14 @@ def _chunk_on_worker(pickled_sweep: bytes, start: Index, digest: str) -> bytes:
     return packed_chunk(pickle.loads(pickled_sweep), start)
 
 
-def run_on_cluster(sweep: Sweep, starts: Sequence[Index], store: Store, client: Any) -> None:
+def run_on_cluster(sweep: Sweep, starts: Sequence[Index], store: Store, client: "Client") -> None:
     """A few chunks for each thread are under way at a time, so results never pile up in the workers' memory."""
     from concurrent.futures import CancelledError
 
-    from distributed import KilledWorker, wait
+    from distributed import Future, KilledWorker, wait
 
     pickled, waiting = cloudpickle.dumps(sweep, protocol=4), iter(starts)
-    running: dict[Any, Index] = {}
+    running: dict[Future, Index] = {}
     try:
         while True:
             room = 4 + 3 * sum(client.nthreads().values()) - len(running)

@@ -103,7 +103,7 @@ def with_ranges(grid: Mapping[str, Any], ranges: Mapping[str, str]) -> dict[str,
     return changed
 
 
-def _line(name: str, axis: Any) -> str:
+def _line(name: str, axis: object) -> str:
     if isinstance(axis, dict):
         ordered = [key for key in ("min", "max", "points", "spacing") if key in axis]
         axis = "{ " + ", ".join(f"{key} = {json.dumps(axis[key])}" for key in ordered) + " }"

@@ -8,7 +8,6 @@ from functools import cache, cached_property, partial
 from importlib.metadata import version
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -145,7 +144,7 @@ class Sweep:
         found = self.config.calculator(self.layout.pair, first, second, x)
         return sample_contents(self.nodes, where, {name: found[name] for name in self.results if found[name].ndim == 1})
 
-    def _attributes(self) -> dict[str, Any]:
+    def _attributes(self) -> dict[str, object]:
         substance, libraries = self.config.substance, ("CoolProp", "numba", "numpy", "xarray", "dask")
         attributes = {
             "Conventions": "CF-1.11",

@@ -2,8 +2,8 @@
 
 import os
 import uuid
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -38,7 +38,7 @@ def _in_present_format(table: xr.Dataset) -> xr.Dataset:
     return table.assign_attrs({VERSION_ATTRIBUTE: np.int32(FORMAT_VERSION)})
 
 
-def _storable(attributes: dict[Any, Any]) -> dict[Any, Any]:
+def _storable(attributes: dict[Hashable, object]) -> dict[Hashable, object]:
     return {key: value for key, value in attributes.items() if key != "_FillValue"}
 
 

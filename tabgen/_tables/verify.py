@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -32,7 +31,7 @@ class Errors:
     critical: Array  # whether a state has |T/Tc - 1| < 0.02 and 0.5 < rho/rho_c < 1.5
     two_phase: Array
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         rows = {}
         for name, errors in self.by_variable.items():
             counted = np.flatnonzero(np.isfinite(errors) & ~self.critical)
@@ -85,7 +84,7 @@ def _sample(
     return states
 
 
-def _relative(found: Array, exact: Array, scale: Any) -> Array:
+def _relative(found: Array, exact: Array, scale: Array | float) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = np.where(
             np.isnan(found) != np.isnan(exact), np.inf, np.abs(found - exact) / np.fmax(np.abs(exact), scale)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._eos.blocks import LEAST_DELTA
-from tabgen._transport.base import Correlation, States, weighted
+from tabgen._transport.interface import Correlation, States
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.variables import Array
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from tabgen._fluids.database import coolprop
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Fit, States, Values, basis_of_equation, status_within
+from tabgen._transport.interface import States, Values
+from tabgen._transport.parameters import Fit
+from tabgen._transport.validity import basis_of_equation, status_within
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, Array, Status
 

@@ -5,7 +5,7 @@ shape factor psi in the place of chi.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -13,18 +13,24 @@ from numpy.polynomial.polynomial import polyval
 from tabgen._eos.blocks import LEAST_DELTA, residual_energy
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid, fluid
-from tabgen._transport.base import Basis
 from tabgen._transport.conformal import Conformal, conformal_state
 from tabgen._transport.critical import typical_crossover
 from tabgen._transport.huber2003 import R134aViscosity
+from tabgen._transport.interface import Correlation
 from tabgen._transport.kinetic import dilute_conductivity, dilute_viscosity, scaled_potential
 from tabgen._transport.perkins import perkins2000
+from tabgen._transport.validity import Basis
 from tabgen._vocabulary.variables import Array
 
 MODIFIED_EUCKEN = 1.32e-3  # f_int in the absence of data
 _DENSEST = 3.6  # reduced density beyond which a shape factor's polynomial is held; no fit reaches it
 
 Polynomial = Sequence[float] | Array
+
+
+class CriticalPoint(NamedTuple):
+    temperature: Array | float
+    density: Array | float
 
 
 class Mapped(NamedTuple):
@@ -35,20 +41,22 @@ class Mapped(NamedTuple):
 class Reference:
     """A fluid, by default R134a, with all that corresponding states takes from it."""
 
-    def __init__(self, pure: Fluid | None = None, viscosity: Any = None, conductivity: Any = None) -> None:
+    def __init__(
+        self, pure: Fluid | None = None, viscosity: Correlation | None = None, conductivity: Correlation | None = None
+    ) -> None:
         self.fluid = pure or fluid("R134a")
         self.equation = equation_of((self.fluid,))
         self.viscosity, self.conductivity = viscosity or R134aViscosity(), conductivity or perkins2000(self.fluid)
 
     def map(
-        self, temperature: Array, density: Array, critical: tuple[Array | float, ...], target: Sequence[Array]
+        self, temperature: Array, density: Array, critical: CriticalPoint, energy: Array, compressibility: Array
     ) -> Mapped:
-        """Map states, given their fluid's critical temperature and density, and their residual energy and Z - 1."""
+        """Map states, given their fluid's critical point, and their residual energy and Z - 1."""
         reducing_temperature, reducing_volume = self.equation.reducing[:, 0, 0]
-        tau = reducing_temperature / self.fluid.critical_temperature * critical[0] / temperature
-        least = LEAST_DELTA * 1e10 * critical[1]
-        delta = reducing_volume * self.fluid.critical_density * (density + least) / critical[1]
-        state = conformal_state(self.equation, 0, tau, delta, target[0], target[1])
+        tau = reducing_temperature / self.fluid.critical_temperature * critical.temperature / temperature
+        least = LEAST_DELTA * 1e10 * critical.density
+        delta = reducing_volume * self.fluid.critical_density * (density + least) / critical.density
+        state = conformal_state(self.equation, 0, tau, delta, energy, compressibility)
         return Mapped(state, np.sqrt(temperature / state.temperature) * np.cbrt((density + least) / state.density) ** 2)
 
 
@@ -74,9 +82,9 @@ class _MappedFluid:
         reducing_temperature, reducing_volume = self.equation.reducing[:, 0, 0]
         x = np.ones((1, density.size))
         target = residual_energy(self.equation, reducing_temperature / temperature, density * reducing_volume, x)
-        critical = self.fluid.critical_temperature, self.fluid.critical_density
-        state, factor = self.reference.map(temperature, density, critical, (target[0], target[1]))
-        shape = polyval(np.minimum(density / critical[1], _DENSEST), self.shape)
+        critical = CriticalPoint(self.fluid.critical_temperature, self.fluid.critical_density)
+        state, factor = self.reference.map(temperature, density, critical, target.a, target.a_d)
+        shape = polyval(np.minimum(density / critical.density, _DENSEST), self.shape)
         return Mapped(Conformal(state.temperature, state.density * shape), factor)
 
 

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import residual_energy
+from tabgen._eos.blocks import Residual, residual_energy
 from tabgen._eos.equation import Equation
 from tabgen._eos.thermodynamics import Thermodynamics
 from tabgen._fluids.database import Fluid
@@ -15,6 +16,19 @@ from tabgen._numerics.vector_math import atan, exp, log
 from tabgen._vocabulary.variables import BOLTZMANN, Array
 
 _STIFFEST = 1e7  # limits the susceptibility, which is infinite at a critical point
+
+
+class Reduced(NamedTuple):
+    """A fluid's parameters in the reduced variables of its equation of state, where a blend can average them."""
+
+    reference_tau: Array
+    scale: Array  # of the susceptibility, over big_gamma
+    exponent: Array  # nu/gamma
+    xi_0: Array
+    cutoff_length: Array
+    critical_delta: Array
+    r_0: Array
+    molar_mass: Array
 
 
 @dataclass(frozen=True)
@@ -31,21 +45,21 @@ class Crossover:
     gamma: float = 1.239
     nu: float = 0.63
 
-    def reduced(self, pure: Fluid) -> list[float]:
-        """The parameters in the reduced variables of the equation of state, where they can be averaged for a blend."""
+    def reduced(self, pure: Fluid) -> Array:
+        """The fields of `Reduced`."""
         temperature, volume = reducing_state(pure)
-        scale = self.critical_pressure / (
-            self.critical_density**2 * volume * pure.equation["gas_constant"] * temperature
-        )
-        return [
-            temperature / self.reference_temperature,
-            scale / self.big_gamma,
-            self.nu / self.gamma,
-            self.xi_0,
-            self.cutoff_length,
-            self.critical_density * volume,
-            self.r_0,
-        ]
+        scale = self.critical_density**2 * volume * pure.equation["gas_constant"] * temperature
+        fields = {
+            "reference_tau": temperature / self.reference_temperature,
+            "scale": self.critical_pressure / scale / self.big_gamma,
+            "exponent": self.nu / self.gamma,
+            "xi_0": self.xi_0,
+            "cutoff_length": self.cutoff_length,
+            "critical_delta": self.critical_density * volume,
+            "r_0": self.r_0,
+            "molar_mass": pure.molar_mass,
+        }
+        return np.array([fields[name] for name in Reduced._fields])
 
 
 def typical_crossover(pure: Fluid) -> Crossover:
@@ -56,9 +70,8 @@ def enhancement(
     parameters: Array, equation: Equation, temperature: Array, x: Array, state: Thermodynamics, viscosity: Array
 ) -> Array:
     """`parameters` holds one row of `Crossover.reduced` per component."""
-    # The last column is the molar mass.
-    mixed = _mix(np.column_stack([parameters, equation.components["molar_mass"]]), x)
-    at_reference = residual_energy(equation, mixed[0], state.delta, x)
+    mixed = Reduced._make(_mix(parameters, x))
+    at_reference = residual_energy(equation, mixed.reference_tau, state.delta, x)
     return _enhancement(mixed, equation.gas_constant, temperature, state, at_reference, viscosity)
 
 
@@ -75,13 +88,18 @@ def _mix(parameters: Array, x: Array) -> Array:
 
 @kernel
 def _enhancement(
-    mixed: Array, gas_constant: float, temperature: Array, state: Thermodynamics, at_reference: Array, viscosity: Array
+    mixed: Reduced,
+    gas_constant: float,
+    temperature: Array,
+    state: Thermodynamics,
+    at_reference: Residual,
+    viscosity: Array,
 ) -> Array:
-    scale, exponent, xi_0, cutoff = mixed[1], mixed[2], mixed[3], mixed[4]
-    critical_delta, r_0, mass = mixed[5], mixed[6], mixed[7]
+    scale, exponent, xi_0, cutoff = mixed.scale, mixed.exponent, mixed.xi_0, mixed.cutoff_length
+    critical_delta, r_0, mass = mixed.critical_delta, mixed.r_0, mixed.molar_mass
     xi, out = np.empty(temperature.size), np.empty(temperature.size)
     drho_dp, delta, tau, cp, cv, density = state.drho_dp, state.delta, state.tau, state.cp, state.cv, state.density
-    a_d, a_dd = at_reference[1], at_reference[3]
+    a_d, a_dd = at_reference.a_d, at_reference.a_dd
     for k in range(xi.size):
         softness = min(drho_dp[k] * gas_constant * temperature[k] / mass[k], _STIFFEST)
         bracket = scale[k] * delta[k] * tau[k] * (softness - 1.0 / (1.0 + a_d[k] + a_dd[k]))

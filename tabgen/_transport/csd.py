@@ -1,6 +1,6 @@
 """The Carnahan-Starling-DeSantis equation of state: the appendix of Lin and Pate 1992. SI units, per mole."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Csd(NamedTuple):
                 break
         return 1 / np.where(density > 0, density, np.nan)
 
-    def speed_of_sound(self, temperature: Array, volume: Array, x: Array, ideal_cv: Array, molar_mass: Any) -> Array:
+    def speed_of_sound(self, temperature: Array, volume: Array, x: Array, ideal_cv: Array, molar_mass: Array) -> Array:
         """Eqs. A8-A11. `ideal_cv` is over R."""
         step = 0.05
         energy = [t * self.residual_energy(t, volume, x) for t in (temperature - step, temperature, temperature + step)]

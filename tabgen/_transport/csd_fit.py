@@ -6,8 +6,8 @@ from scipy.optimize import brentq, least_squares
 from tabgen._eos.flash import flash
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
-from tabgen._transport.base import saturated_liquid
 from tabgen._transport.csd import Csd
+from tabgen._transport.saturated import saturated_liquid
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
 _COLDEST, _WARMEST = 233.15, 333.15  # the paper's range

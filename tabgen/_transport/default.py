@@ -3,25 +3,29 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Fit, States, Values, find_fit, status_within
 from tabgen._transport.blend_rules import double_sum, harmonic_mean_of_squares, mass_weighted_sum, scaled_components
 from tabgen._transport.critical import enhancement
+from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, States, Values
 from tabgen._transport.kinetic import mix_dilute
+from tabgen._transport.parameters import Fit, find_fit
 from tabgen._transport.pure_fluids import best_conductivity, best_viscosity
+from tabgen._transport.validity import status_within
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
+Part = TypeVar("Part", bound=Correlation)
 
-class _FromComponents:
+
+class _FromComponents(Generic[Part]):
     rule = ""
 
-    def __init__(self, substance: Substance, correlations: Sequence[Any], fits: tuple[Fit, ...]) -> None:
+    def __init__(self, substance: Substance, correlations: Sequence[Part], fits: tuple[Fit, ...]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
         self.bases = [correlation.basis for correlation in correlations]
         pairs = {(i, j): find_fit(fits, "binary", a, b) for (i, a), (j, b) in combinations(enumerate(self.names), 2)}
@@ -41,11 +45,11 @@ class _FromComponents:
             status = np.where(both, np.maximum(status, own), status)
         return status
 
-    def binary_factor(self, x: Array) -> Any:
+    def binary_factor(self, x: Array) -> Array:
         return np.exp(sum(fit.values["k"][0] * x[i] * x[j] for (i, j), fit in self.binary.items()))
 
 
-class DefaultViscosity(_FromComponents):
+class DefaultViscosity(_FromComponents[Correlation]):
     rule = "Wilke's rule, and corresponding states with a harmonic mean of the components' residuals"
 
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
@@ -63,11 +67,14 @@ class DefaultViscosity(_FromComponents):
         return double_sum(scaled_components(states, self.correlations), mean) * self.binary_factor(states.x)
 
 
-class DefaultConductivity(_FromComponents):
+class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
     rule = "Mason and Saxena's rule, and corresponding states with mass-weighted residuals"
 
     def __init__(
-        self, substance: Substance, fits: tuple[Fit, ...] = (), correlation: Callable[[Fluid], Any] | None = None
+        self,
+        substance: Substance,
+        fits: tuple[Fit, ...] = (),
+        correlation: Callable[[Fluid], ConductivityCorrelation] | None = None,
     ) -> None:
         fluids = substance.fluids
         super().__init__(substance, [(correlation or partial(best_conductivity, fits=fits))(f) for f in fluids], fits)
@@ -81,7 +88,7 @@ class DefaultConductivity(_FromComponents):
             dilute = mix_dilute(dilutes, [own.dilute(temperature) for own in self.viscosities], self.molar_masses, x)
         residual = self.residual(states)
         critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, states.viscosity)
-        return Values(dilute + residual + critical, self.status(states), (dilute, residual, critical))
+        return Values(dilute + residual + critical, self.status(states), Parts(dilute, residual, critical))
 
     def residual(self, states: States) -> Array:
         if len(self.correlations) == 1:
@@ -90,7 +97,9 @@ class DefaultConductivity(_FromComponents):
         return mass_weighted_sum(components, self.molar_masses, states.x) * self.binary_factor(states.x)
 
 
-def one_fluid(correlation: Callable[[Fluid], Any], substance: Substance, fits: tuple[Fit, ...]) -> DefaultConductivity:
+def one_fluid(
+    correlation: Callable[[Fluid], ConductivityCorrelation], substance: Substance, fits: tuple[Fit, ...]
+) -> DefaultConductivity:
     """A pure fluid's conductivity correlation as a model of its own."""
     if len(substance.components) > 1:
         raise InputError("it is a correlation for a pure fluid; 'default' uses it within blends")

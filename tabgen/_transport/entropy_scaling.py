@@ -8,8 +8,6 @@ With s = -s_res/R, n the number density and m the mass of a molecule,
 The dilute gas and the critical part are the default model's.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tabgen._eos.blocks import LEAST_DELTA, reducing_state, residual_energy
@@ -17,7 +15,9 @@ from tabgen._eos.equation import Equation
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.pairs import atoms_of
-from tabgen._transport.base import Basis, basis_of_equation, coefficients, weighted
+from tabgen._transport.parameters import coefficients
+from tabgen._transport.validity import Basis, basis_of_equation
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, VISCOSITY, Array
 
@@ -27,8 +27,8 @@ _CRITICAL_ENTROPY = 1.5  # s at the critical point over xi, as the paper's value
 def _entropy(equation: Equation, temperature: Array, density: Array, x: Array) -> tuple[Array, Array]:
     """s, and the molar density that it belongs to, which is never quite zero."""
     reducing_temperature, volume = reducing_state(equation.reducing, x)
-    energy, _, by_tau, *_ = residual_energy(equation, reducing_temperature / temperature, density * volume, x)
-    return np.maximum(energy - by_tau, 1e-3 * LEAST_DELTA), density + LEAST_DELTA / volume
+    residual = residual_energy(equation, reducing_temperature / temperature, density * volume, x)
+    return np.maximum(residual.a - residual.a_t, 1e-3 * LEAST_DELTA), density + LEAST_DELTA / volume
 
 
 def _record(pure: Fluid, transport_property: str) -> tuple[list[float], float]:
@@ -60,7 +60,7 @@ class ScaledResidual:
 
     def __call__(self, temperature: Array, density: Array, x: Array) -> Array:
         s, density = _entropy(self.equation, temperature, density, x)
-        total: Any = sum(weighted(terms, x) * s**exponent for terms, exponent in zip(self.terms.T, self.exponents))
+        total = sum(weighted(terms, x) * s**exponent for terms, exponent in zip(self.terms.T, self.exponents))
         packing, energy = np.cbrt(AVOGADRO * density / s) ** 2, BOLTZMANN * temperature
         if self.is_viscosity:
             return np.expm1(np.minimum(total, 50)) * packing * np.sqrt(weighted(self.masses, x) * energy)

@@ -7,8 +7,9 @@ import numpy as np
 
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance, pure
-from tabgen._transport.base import Model, States, Values, saturated_liquid, saturated_liquid_values
 from tabgen._transport.default import DefaultViscosity
+from tabgen._transport.interface import Model, States, Values
+from tabgen._transport.saturated import saturated_liquid, saturated_liquid_values
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.variables import Status
 
@@ -19,6 +20,7 @@ class Filippov:
     def __init__(self, substance: Substance, pure_model: Callable[[Substance], Model]) -> None:
         self.components, self.molar_masses = substance.components, substance.molar_masses
         self.models = [pure_model(pure(component)) for component in self.components]
+        self.token = "".join(getattr(model, "token", "") for model in self.models)  # of a user's own models
 
     def describe(self) -> list[str]:
         lines = dict.fromkeys(line for model in self.models for line in model.describe())

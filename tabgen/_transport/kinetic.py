@@ -5,7 +5,7 @@ import numpy as np
 from tabgen._eos.equation import Equation
 from tabgen._eos.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
-from tabgen._transport.base import coefficients
+from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
 
@@ -26,7 +26,7 @@ def dilute_viscosity(temperature: Array, molar_mass: float, sigma: float, epsilo
 
 def dilute_conductivity(equation: Equation, temperature: Array, viscosity: Array, f_int: Array) -> Array:
     """McLinden et al. 2000, eqs. 3-4. The paper's f_int includes a factor 1e-3 for its units."""
-    internal_heat_capacity = ideal_gas(equation, temperature, np.ones((1, temperature.size)))[0] - 1.5
+    internal_heat_capacity = ideal_gas(equation, temperature, np.ones((1, temperature.size))).cv - 1.5
     specific_gas_constant = GAS_CONSTANT / equation.components["molar_mass"][0]
     return viscosity * specific_gas_constant * (3.75 + 1e3 * f_int * internal_heat_capacity)
 

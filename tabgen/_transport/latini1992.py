@@ -3,13 +3,16 @@
 import math
 import re
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._fluids.database import Fluid, coolprop
+from tabgen._fluids.database import Entry, Fluid, coolprop
 from tabgen._fluids.substance import SimpleFluid, Substance
-from tabgen._transport.base import Fit, States, Values, coefficients, find_fit, saturated_liquid_values, weighted
+from tabgen._transport.interface import States, Values
+from tabgen._transport.parameters import Fit, coefficients, find_fit
+from tabgen._transport.saturated import saturated_liquid_values
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
@@ -40,7 +43,7 @@ def _row(table: str, component: Fluid | SimpleFluid) -> dict[str, float] | None:
     return None if getattr(component, "series", None) else coefficients("latini1992")[table].get(component.name)
 
 
-def _inputs(component: Fluid | SimpleFluid) -> dict[str, Any]:
+def _inputs(component: Fluid | SimpleFluid) -> Entry:
     """M, Tc, Tb and Vc in the paper's units."""
     if row := _row("constants", component):
         return row
@@ -111,11 +114,11 @@ class Latini:
     def describe(self) -> list[str]:
         return [coefficients("latini1992")["citation"] + "; saturated liquid"] + [
             f"{name}: A = {own.a:.5g} from {own.origin}; reduced temperature {own.valid[0]}-{own.valid[1]}"
-            + "; predicted" * own.predicted
+            + ("; predicted" if own.predicted else "")
             for name, own in zip(self.names, self.constants)
         ]
 
-    def mixed_a(self, x: Array) -> Any:
+    def mixed_a(self, x: Array) -> Array:
         a = [own.a for own in self.constants]
         if self.property == VISCOSITY:
             return weighted(a, x)  # eq. 7
@@ -135,5 +138,5 @@ class Latini:
             fluidity = self.mixed_a(x) * (1 / (weighted([own.c for own in constants], x) - reduced) - 1)  # eq. 5
             value = 1e-3 / np.where(fluidity > 0, fluidity, np.nan)
         low, high = (weighted([own.valid[end] for own in constants], x) for end in (0, 1))
-        predicted = weighted([own.predicted for own in constants], x) > 0
+        predicted = x[[own.predicted for own in constants]].sum(axis=0) > 0
         return saturated_liquid_values(states, value, (low <= reduced) & (reduced <= high), predicted)

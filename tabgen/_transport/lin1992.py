@@ -8,8 +8,12 @@ from numpy.polynomial.polynomial import polyval
 from tabgen._eos.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Basis, Fit, States, Values, coefficients, find_fit, saturated_liquid_values, weighted
 from tabgen._transport.csd import Csd
+from tabgen._transport.interface import States, Values
+from tabgen._transport.parameters import Fit, coefficients, find_fit
+from tabgen._transport.saturated import saturated_liquid_values
+from tabgen._transport.validity import Basis
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, Array
 
@@ -48,7 +52,7 @@ class LinPate:
         temperature, x = states.temperature, states.x
         # Table 1 holds only with the CSD equation's speed of sound, which is about half the true one.
         volume = self.csd.volume(temperature, states.thermodynamics.pressure, x, liquid=True)
-        ideal_cv = ideal_gas(states.equation, temperature, x)[0]
+        ideal_cv = ideal_gas(states.equation, temperature, x).cv
         sound = self.csd.speed_of_sound(temperature, volume, x, ideal_cv, weighted(self.molar_masses, x))
         c_m = polyval(temperature / weighted(self.critical_temperatures, x), np.array(self.c))  # eqs. 7-9
         value = 2.8 * c_m * (AVOGADRO / volume) ** (2 / 3) * BOLTZMANN * sound  # eq. 2

@@ -1,24 +1,25 @@
 """Extended corresponding states for conductivity (McLinden, Klein and Perkins 2000), and Huber's form of 1992."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from tabgen._eos.thermodynamics import thermodynamics
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Basis, Fit, States, Values, basis_of_equation, coefficients, find_fit, status_within
 from tabgen._transport.blend_rules import double_sum, scaled_components, signed_root_mean_square
-from tabgen._transport.corresponding_states import Mapped, MappedConductivity, Reference
+from tabgen._transport.corresponding_states import CriticalPoint, Mapped, MappedConductivity, Reference
 from tabgen._transport.critical import enhancement
 from tabgen._transport.huber2003 import R134aViscosity
+from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, States, Values
 from tabgen._transport.kinetic import mix_dilute
+from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.perkins import perkins2000
+from tabgen._transport.validity import Basis, basis_of_equation, status_within
 from tabgen._vocabulary.variables import Array
 
 
-def correlation(pure: Fluid, fits: tuple[Fit, ...] = ()) -> Any:
+def correlation(pure: Fluid, fits: tuple[Fit, ...] = ()) -> ConductivityCorrelation:
     data = coefficients("mclinden2000")
     own = data["fluids"].get(pure.name)
     potential = tuple(own["potential"]) if own else None
@@ -51,10 +52,10 @@ def huber1992(substance: Substance, fits: tuple[Fit, ...] = ()) -> "Correspondin
 class CorrespondingStates:
     uses_critical_point = True
 
-    def __init__(self, substance: Substance, correlations: Sequence[Any]) -> None:
+    def __init__(self, substance: Substance, correlations: Sequence[Correlation]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
         self.reference = Reference()
-        self.crossover = np.array([self.reference.conductivity.crossover.reduced(self.reference.fluid)])
+        self.crossover = np.array([perkins2000(self.reference.fluid).crossover.reduced(self.reference.fluid)])
         self.dilute_viscosities = [getattr(own, "dilute_viscosity", R134aViscosity().dilute) for own in correlations]
 
     def describe(self) -> list[str]:
@@ -75,12 +76,12 @@ class CorrespondingStates:
             by_mass = [own._replace(residual=np.full_like(dilute, m**-0.5)) for own, m in zip(components, masses)]
             mass_factor = double_sum(by_mass, signed_root_mean_square)
         thermo = states.thermodynamics
-        critical_point = states.critical_temperature, states.critical_density
+        critical_point = CriticalPoint(states.critical_temperature, states.critical_density)
         target = thermo.residual_energy, thermo.residual_compressibility
-        mapped = self.reference.map(temperature, states.density, critical_point, target)
+        mapped = self.reference.map(temperature, states.density, critical_point, *target)
         critical = self._reference_enhancement(states, mapped) * mapped.factor * mass_factor
         status = status_within([own.basis for own in self.correlations], temperature, thermo.pressure, states.x)
-        return Values(dilute + residual + critical, status, (dilute, residual, critical))
+        return Values(dilute + residual + critical, status, Parts(dilute, residual, critical))
 
     def _reference_enhancement(self, states: States, mapped: Mapped) -> Array:
         """Section 2.4: R134a's, at the same reduced state near the critical point and the conformal one elsewhere."""

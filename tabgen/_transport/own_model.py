@@ -6,7 +6,10 @@ import numpy as np
 
 from tabgen import models
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Basis, Fit, States, Values, find_fit, status_within, weighted
+from tabgen._transport.interface import States, Values
+from tabgen._transport.parameters import Fit, find_fit
+from tabgen._transport.validity import Basis, status_within
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 

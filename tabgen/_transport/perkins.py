@@ -6,8 +6,9 @@ import numpy as np
 
 from tabgen._fluids.database import Fluid
 from tabgen._numerics.jit import kernel
-from tabgen._transport.base import Basis, Fit, coefficients
 from tabgen._transport.critical import Crossover, typical_crossover
+from tabgen._transport.parameters import Fit, coefficients
+from tabgen._transport.validity import Basis
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 

@@ -1,11 +1,12 @@
 """Which correlation the default models take for each pure fluid. The choices and their evidence are data."""
 
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
-from tabgen._fluids.database import Fluid
-from tabgen._transport.base import Correlation, Fit, coefficients, find_fit
+from tabgen._fluids.database import Entry, Fluid
 from tabgen._transport.corresponding_states import MappedViscosity
+from tabgen._transport.interface import ConductivityCorrelation, Correlation
+from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.perkins import fitted_polynomial
 from tabgen._transport.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
@@ -14,23 +15,29 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
 class Combined:
     """The dilute gas of one correlation with the rest of another."""
 
-    def __init__(self, gas: Any, dense: Any) -> None:
+    def __init__(self, gas: Correlation, dense: Correlation) -> None:
         self.dilute, self.residual, self.crossover = gas.dilute, dense.residual, getattr(dense, "crossover", None)
         self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; dilute gas: {gas.basis.citation}")
 
 
-def choice_for(pure: Fluid, transport_property: str) -> dict[str, Any]:
+def choice_for(pure: Fluid, transport_property: str) -> Entry:
     """Empty for a fluid that is newer than the choices."""
     return coefficients("choices").get(pure.name, {}).get(transport_property, {})
 
 
-def _chosen(pure: Fluid, transport_property: str) -> Any:
+def _named(source: str, pure: Fluid, transport_property: str) -> Correlation:
+    found = SOURCES[source](pure, transport_property)
+    assert found, f"choices.toml names {source} for {pure.name}, which it does not cover"
+    return found
+
+
+def _chosen(pure: Fluid, transport_property: str) -> Correlation:
     if not (choice := choice_for(pure, transport_property)):
         return next(filter(None, (source(pure, transport_property) for source in SOURCES.values())))
-    dense = SOURCES[choice["dense"]](pure, transport_property)
+    dense = _named(choice["dense"], pure, transport_property)
     if choice["gas"] == choice["dense"]:
         return dense
-    return Combined(SOURCES[choice["gas"]](pure, transport_property), dense)
+    return Combined(_named(choice["gas"], pure, transport_property), dense)
 
 
 def best_viscosity(pure: Fluid, fits: tuple[Fit, ...] = ()) -> Correlation:
@@ -39,8 +46,7 @@ def best_viscosity(pure: Fluid, fits: tuple[Fit, ...] = ()) -> Correlation:
     return _chosen(pure, VISCOSITY)
 
 
-def best_conductivity(pure: Fluid, fits: tuple[Fit, ...] = ()) -> Correlation:
-    """The correlation also has a `crossover`, for the critical part."""
+def best_conductivity(pure: Fluid, fits: tuple[Fit, ...] = ()) -> ConductivityCorrelation:
     if fit := find_fit(fits, "perkins2011", pure.name):
         return fitted_polynomial(pure, fit)
-    return _chosen(pure, CONDUCTIVITY)
+    return cast(ConductivityCorrelation, _chosen(pure, CONDUCTIVITY))

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from tabgen import models
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Fit, Model
 from tabgen._transport.coolprop import CoolPropModel
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity, one_fluid
 from tabgen._transport.filippov import Filippov
+from tabgen._transport.interface import Model
 from tabgen._transport.latini1992 import Latini
 from tabgen._transport.lin1992 import LinPate
 from tabgen._transport.mclinden2000 import huber1992, mclinden2000
 from tabgen._transport.own_model import OwnModel
+from tabgen._transport.parameters import Fit
 from tabgen._transport.perkins import perkins2000, perkins2011
 from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
 from tabgen._vocabulary.errors import InputError, choose

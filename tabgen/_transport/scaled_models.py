@@ -1,9 +1,10 @@
 """`entropy_scaling` as a model of its own: the default's dilute gas and critical part around its residual part."""
 
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import Fit, States
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity
 from tabgen._transport.entropy_scaling import ScaledResidual
+from tabgen._transport.interface import States
+from tabgen._transport.parameters import Fit
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
 _RULE = "the blend's own residual entropy, with coefficients averaged by mole"

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from tabgen._fluids.database import Fluid, fluid
+from tabgen._fluids.database import Entry, Fluid, fluid
 from tabgen._transport import mclinden2000
-from tabgen._transport.base import Basis, Correlation, basis_of_equation, coefficients
 from tabgen._transport.corresponding_states import MappedConductivity, MappedViscosity, Reference
 from tabgen._transport.critical import Crossover, typical_crossover
 from tabgen._transport.entropy_scaling import ScaledResidual
 from tabgen._transport.huber2003 import R134aViscosity
+from tabgen._transport.interface import Correlation
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.perkins import perkins2000, perkins2011
 from tabgen._transport.surface import Surface
+from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
@@ -27,7 +28,7 @@ def _reference_correlation(pure: Fluid, transport_property: str) -> Correlation 
 
 
 class _ConductivitySurface(Surface):
-    def __init__(self, record: dict[str, Any], basis: Basis) -> None:
+    def __init__(self, record: Entry, basis: Basis) -> None:
         super().__init__(record, False, basis)
         self.crossover = Crossover(**record["crossover"])
 
@@ -85,7 +86,7 @@ class _Scaled:
         return self.scaled(temperature, density, np.ones((1, density.size)))
 
 
-def _entropy_scaling(pure: Fluid, transport_property: str) -> Any:
+def _entropy_scaling(pure: Fluid, transport_property: str) -> Correlation | None:
     try:
         return _Scaled(pure, transport_property)
     except InputError:
@@ -107,7 +108,7 @@ class _GasPolynomial:
         return value * (temperature / inside) ** (inside * self.polynomial.deriv()(inside) / value)
 
 
-def _gas_polynomial(pure: Fluid, transport_property: str) -> Any:
+def _gas_polynomial(pure: Fluid, transport_property: str) -> Correlation | None:
     listed = pure.name in coefficients("dilute_gas")[transport_property]["fluids"]
     return _GasPolynomial(pure, transport_property) if listed else None
 

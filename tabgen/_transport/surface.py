@@ -9,24 +9,35 @@ Beyond the fit each polynomial continues along its tangent.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from tabgen._fluids.database import Entry
 from tabgen._numerics.jit import inlined, kernel
 from tabgen._numerics.vector_math import exp, log
-from tabgen._transport.base import Basis
+from tabgen._transport.validity import Basis
 from tabgen._vocabulary.variables import Array
 
 # Terms of the polynomials. They are constants so that the loop over states vectorises.
 DILUTE_TERMS, LIMIT_TERMS, U_TERMS, S_TERMS = 8, 3, 10, 7
 
 
+Terms = tuple[float, ...]
+
+
+class Scale(NamedTuple):
+    """From ln T to s."""
+
+    middle: float
+    factor: float
+
+
 class Surface:
-    def __init__(self, record: dict[str, Any], logarithmic: bool, basis: Basis) -> None:
+    def __init__(self, record: Entry, logarithmic: bool, basis: Basis) -> None:
         self.basis, self.logarithmic = basis, logarithmic
         low, high = np.log(record["temperatures"])
-        self.scale = 0.5 * float(low + high), 2 / float(high - low)
+        self.scale = Scale(0.5 * float(low + high), 2 / float(high - low))
         self.ln_dilute = tuple(record["ln_dilute"])
         self.ln_limit = tuple(record["ln_density_limit"])
         self.terms = tuple(tuple(row) for row in record["residual"])
@@ -40,7 +51,7 @@ class Surface:
 
 
 @inlined
-def _continued(terms: Any, s: float) -> float:
+def _continued(terms: Terms, s: float) -> float:
     inside = min(max(s, -1.0), 1.0)
     value = slope = 0.0
     for power in range(len(terms) - 1, -1, -1):
@@ -49,19 +60,19 @@ def _continued(terms: Any, s: float) -> float:
 
 
 @kernel
-def _dilute(scale: Any, terms: Any, temperature: Array) -> Array:
+def _dilute(scale: Scale, terms: Terms, temperature: Array) -> Array:
     out = np.empty(temperature.size)
     for k in range(out.size):
-        out[k] = exp(_continued(terms, (log(temperature[k]) - scale[0]) * scale[1]))
+        out[k] = exp(_continued(terms, (log(temperature[k]) - scale.middle) * scale.factor))
     return out
 
 
 @kernel
-def _residual(scale: Any, ln_limit: Any, terms: Any, temperature: Array, density: Array) -> Array:
+def _residual(scale: Scale, ln_limit: Terms, terms: tuple[Terms, ...], temperature: Array, density: Array) -> Array:
     s, u = np.empty(density.size), np.empty(density.size)
     value, slope = np.zeros(density.size), np.zeros(density.size)
     for k in range(density.size):
-        s[k] = (log(temperature[k]) - scale[0]) * scale[1]
+        s[k] = (log(temperature[k]) - scale.middle) * scale.factor
         u[k] = density[k] * exp(-_continued(ln_limit, s[k])) if math.isfinite(s[k]) else math.nan
     for power in range(len(terms) - 1, -1, -1):
         row = terms[power]

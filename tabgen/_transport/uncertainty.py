@@ -3,20 +3,18 @@
 It is the root of the sum of squares of the terms below. docs/models.md gives the reasons for their sizes.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
-from tabgen._transport.base import States, Values, weighted
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity
+from tabgen._transport.interface import States, Values
 from tabgen._transport.pure_fluids import choice_for
 from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
+from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array, Status
+from tabgen._vocabulary.variables import VISCOSITY, Array, Status
 
-_MODELS = {VISCOSITY: (DefaultViscosity, ScaledViscosity), CONDUCTIVITY: (DefaultConductivity, ScaledConductivity)}
 _OF_A_CORRELATION = 0.03  # as Perkins and Huber 2011 state for theirs; taken for the others too
 _OF_A_GENERAL_MODEL, _OF_A_PREDICTION, _OF_AN_EXTRAPOLATION = 0.04, 0.12, 0.10
 _OF_MIXING, _OF_AN_ESTIMATED_PAIR = 0.05, 0.10  # times 1 - sum x^2, and times 2 x_i x_j
@@ -35,10 +33,11 @@ def _of_pure_fluid(pure: Fluid, transport_property: str, part: str, predicted: b
 
 class Uncertainty:
     def __init__(self, transport_property: str, substance: Substance) -> None:
-        default, scaled = _MODELS[transport_property]
-        self.default: Any = default(substance)
+        is_viscosity = transport_property == VISCOSITY
+        self.default = DefaultViscosity(substance) if is_viscosity else DefaultConductivity(substance)
+        self.scaled: ScaledViscosity | ScaledConductivity | None
         try:
-            self.scaled: Any = scaled(substance)
+            self.scaled = ScaledViscosity(substance) if is_viscosity else ScaledConductivity(substance)
         except InputError:
             self.scaled = None
         if self.scaled and any(basis.predicted for basis in self.scaled.bases):
@@ -50,8 +49,7 @@ class Uncertainty:
             ]
             for part in ("gas", "dense")
         )
-        pairs = zip(zip(*np.triu_indices(len(substance.fluids), 1)), substance.pairs().values())
-        self.estimated = [indices for indices, pair in pairs if pair.estimated]
+        self.estimated = substance.estimated_pairs
 
     def __call__(self, states: States, models: list[Values]) -> list[Array]:
         """For each of the models. One other than the default is also allowed its distance from that."""
@@ -65,7 +63,7 @@ class Uncertainty:
             spread = np.nan_to_num(default.total / self.scaled(states).total - 1, posinf=0)
             terms.append(np.where(outside, 1, _OF_SPREAD) * spread)
         if default.parts:
-            terms.append(np.interp(mixed, [0, 0.3], _OF_CRITICAL_PART) * default.parts[2] / default.total)
+            terms.append(np.interp(mixed, [0, 0.3], _OF_CRITICAL_PART) * default.parts.critical / default.total)
         else:
             terms.append(_NEAR_CRITICAL * (1 - thermo.cv / thermo.cp) ** 4)
         squares = sum(term**2 for term in terms)

@@ -1,7 +1,7 @@
 """Composition variables: their names, and conversion between mole and mass fractions."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.names import match_key, without_punctuation
 from tabgen._vocabulary.variables import FRACTION_NAME, PHASE_FRACTION_NAME, Array
 
+_Value = TypeVar("_Value")
 _ROUNDING = 1e-12  # by which fractions may exceed one in sum
 
 
@@ -66,7 +67,7 @@ def match_fractions(
     return basis, [ordered[i] for i in range(len(expected))]
 
 
-def with_rest(fractions: Sequence[Any]) -> Array:
+def with_rest(fractions: Sequence[Array | float]) -> Array:
     """Stack the fractions and the rest. All are NaN where they do not make a composition."""
     given = np.array(np.broadcast_arrays(*fractions), dtype=float)
     rest = 1 - given.sum(axis=0, keepdims=True)
@@ -83,7 +84,12 @@ def converted(fractions: Array, molar_masses: Array, given: str, wanted: str) ->
     return amounts / amounts.sum(axis=0)
 
 
-def split_keys(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def weighted(values: Sequence[Array | float] | Array, x: Array) -> Array:
+    """The mole-fraction average of one value, or one array, per component. A pure fluid's stays as it is."""
+    return np.asarray(values[0] if len(x) == 1 else sum(value * fraction for value, fraction in zip(values, x)))
+
+
+def split_keys(values: Mapping[str, _Value]) -> tuple[dict[str, _Value], dict[str, _Value]]:
     """Separate state keys from composition keys."""
     fractions = {key: value for key, value in values.items() if FRACTION_NAME.fullmatch(key)}
     return {key: value for key, value in values.items() if key not in fractions}, fractions

@@ -1,7 +1,6 @@
 """Which two variables give a state, and which values they may take."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -20,14 +19,14 @@ def state_pair(keys: Iterable[str], supported: Sequence[tuple[str, str]], where:
             return pair
     choices = "; ".join(" and ".join(pair) for pair in supported)
     raise InputError(
-        f"{where + ': ' * bool(where)}the state is given by {' and '.join(keys) or 'nothing'}. Give one of: {choices}."
+        f"{where and f'{where}: '}the state is given by {' and '.join(keys) or 'nothing'}. Give one of: {choices}."
     )
 
 
 def check_physical(values: Mapping[str, Array], where: str = "") -> None:
     """Refuse what no state can have. NaN passes."""
     for key, array in values.items():
-        bad: Any = np.isinf(array)
+        bad: Array = np.isinf(array)
         need = "finite"
         if key in ("temperature", "pressure"):
             bad, need = bad | (array <= 0), "positive and finite"

@@ -36,7 +36,7 @@ class Status(IntEnum):
     FAILED = 5
 
 
-def raised(status: Array, to: Status, where: Any) -> Array:
+def raised(status: Array, to: Status, where: Array | bool) -> Array:
     """The status, at least `to` where the condition holds."""
     return np.where(where, np.maximum(status, np.int8(to)), status) if np.any(where) else status
 
@@ -62,7 +62,7 @@ class Variable:
     models: tuple[str, ...] = ()  # the properties whose choice of model it depends on
     flags: type[IntEnum] | None = None
 
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, object]:
         if self.flags is None:
             return {"long_name": self.long_name, "units": self.units}
         values = np.array(list(self.flags), dtype=np.int8)

@@ -6,10 +6,11 @@ import tabgen
 from tabgen._fluids.database import fluid
 from tabgen._fluids.substance import resolve
 from tabgen._maintenance import accuracy
-from tabgen._transport.base import coefficients, weighted
 from tabgen._transport.csd import Csd
 from tabgen._transport.csd_fit import fit_fluid
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.registry import make_model
+from tabgen._vocabulary.composition import weighted
 
 # Latini et al. 1992: the predicted A of Table I, of Table V but for R133a, and of Table VII but for R503.
 TABLE_I = (

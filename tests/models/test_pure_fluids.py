@@ -7,8 +7,8 @@ from helpers import EXTRAPOLATED, PREDICTED, REFERENCE_DATA, VALID, K, close, co
 import tabgen
 from tabgen._fluids.database import fluid, fluid_names
 from tabgen._maintenance import accuracy
-from tabgen._transport.base import coefficients
 from tabgen._transport.entropy_scaling import _record
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.sources import SOURCES
 
 UNCERTAINTIES = ["viscosity_uncertainty", f"{K}_uncertainty"]

@@ -18,9 +18,9 @@ from hypothesis import strategies as st
 import tabgen
 from tabgen._fluids.database import fluid, fluid_names, refrigerant_number
 from tabgen._maintenance import accuracy
-from tabgen._transport.base import coefficients
 from tabgen._transport.coolprop import coolprop_source
 from tabgen._transport.kinetic import scaled_potential
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.pure_fluids import choice_for
 from tabgen._transport.sources import SOURCES
 

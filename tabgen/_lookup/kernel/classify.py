@@ -1,7 +1,6 @@
 """The region of states that are given on the table's own axes, or by a quality."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +9,14 @@ from tabgen._lookup.kernel.records import FIRST, SECOND, Problem, Task, Work, re
 from tabgen._lookup.kernel.sheets import sewn_pressure
 from tabgen._lookup.kernel.simd import either
 from tabgen._lookup.kernel.stencil import bring_onto_axis, is_on_node, place_all_on_sheets
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.states import RHO, H, P, Q, Region, T
 from tabgen._vocabulary.variables import Array
 
 
 @inlined
-def keep_given(state: Any, also_known: int) -> None:
+def keep_given(state: Record, also_known: int) -> None:
     """A quantity that was given is returned as it came."""
     first, second = np.uint8(state.first), np.uint8(state.second)
     state.value[first], state.value[second] = state.given[FIRST], state.given[SECOND]
@@ -31,7 +30,7 @@ def sides_of(work: Work) -> tuple[int, int]:
 
 
 @inlined
-def region_by_bounds(bounds: Array, sides: tuple[int, int], state: Any) -> int:
+def region_by_bounds(bounds: Array, sides: tuple[int, int], state: Record) -> int:
     """Of a state that was placed on the sheets: SPLIT unless it is clear of the envelope."""
     own, second = bounds[np.uint32(state.bound_base + state.sheet.cell[FIRST])], state.sheet.point[SECOND]
     return either(second < own.low, sides[0], either(second > own.high, sides[1], Region.SPLIT.value))

@@ -1,7 +1,6 @@
 """The saturation surface: its edges, which side of them a state is on, and two-phase values."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from tabgen._lookup.kernel.records import (
 )
 from tabgen._lookup.kernel.simd import Channels, either, exp_of_each, store_channels, sum_line, sum_patch
 from tabgen._lookup.kernel.stencil import Patch, keep_patch, place_all, place_one, set_quantity, spread
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.states import RHO, H, P, Q, Region, S, T, U
 from tabgen._vocabulary.variables import Array
@@ -77,14 +76,14 @@ def edge_position(side: int) -> float:
 
 
 @inlined
-def depth_at(work: Work, state: Any, temperature: float) -> float:
+def depth_at(work: Work, state: Record, temperature: float) -> float:
     """Zero at and above the envelope's top, and one at the dome's cold end."""
     top = state.landmarks.top_temperature
     return math.sqrt(clamp(top - temperature, 0.0, math.inf) / (top * work.table.layout[0].span))
 
 
 @inlined
-def temperature_at(work: Work, state: Any, depth: float) -> float:
+def temperature_at(work: Work, state: Record, depth: float) -> float:
     return state.landmarks.top_temperature * (1.0 - work.table.layout[0].span * depth * depth)
 
 
@@ -104,7 +103,7 @@ def _read_edges(work: Work, k: int) -> None:
 
 
 @inlined
-def tolerance(work: Work, state: Any, channel: int) -> float:
+def tolerance(work: Work, state: Record, channel: int) -> float:
     start = state.nearest_share * work.table.layout[0].edge_slab + state.dome.cell[DEPTH] * CHANNELS
     return work.table.tolerances[np.uint64(start + channel)]
 
@@ -142,7 +141,7 @@ def read_dome_patch(work: Work, k: int) -> None:
 
 
 @inlined
-def evaluate_in_dome(work: Work, state: Any, with_volume: bool) -> None:
+def evaluate_in_dome(work: Work, state: Record, with_volume: bool) -> None:
     """Fill the values and slopes from the patch, with ln p for pressure and volume for density."""
     depth, values, by_depth, by_position = state.dome.point[DEPTH], state.patch[0], state.patch[1], state.patch[2]
     cooling = -2.0 * state.landmarks.top_temperature * work.table.layout[0].span * depth
@@ -156,7 +155,7 @@ def evaluate_in_dome(work: Work, state: Any, with_volume: bool) -> None:
 
 
 @inlined
-def _edge_volumes(state: Any, ln_pressure: float) -> Channels:
+def _edge_volumes(state: Record, ln_pressure: float) -> Channels:
     """The dense and the light one, the ratio of the edges' pressures, and a pressure."""
     edges = state.edges[0]
     ln_ratio = edges[EDGE_LN_P + LIGHT] - edges[EDGE_LN_P + DENSE]
@@ -164,7 +163,7 @@ def _edge_volumes(state: Any, ln_pressure: float) -> Channels:
 
 
 @inlined
-def _add_volume_and_energy(state: Any) -> None:
+def _add_volume_and_energy(state: Record) -> None:
     slopes, position = state.edges[1], state.dome.point[POSITION]
     dense, light, ratio, pressure = _edge_volumes(state, state.value[P])
     inverse = 1.0 / (1.0 - position + position * ratio)
@@ -184,7 +183,7 @@ def _add_volume_and_energy(state: Any) -> None:
 
 
 @inlined
-def evaluate_two_phases(work: Work, state: Any) -> None:
+def evaluate_two_phases(work: Work, state: Record) -> None:
     """All quantities as they are, from the patch and the edges."""
     evaluate_in_dome(work, state, True)
     state.value[P], state.value[RHO] = state.dome_pressure, 1.0 / state.value[RHO]
@@ -250,6 +249,6 @@ def _side_on_isotherm(work: Work, k: int, quantity: int, value: float) -> int:
 
 
 @inlined
-def _position_at_density(state: Any) -> float:
+def _position_at_density(state: Record) -> float:
     (dense, light, ratio, _), density = _edge_volumes(state, 0.0), state.sheet.point[SECOND]
     return (1.0 - dense * density) / (1.0 - dense * density + (light * density - 1.0) * ratio)

@@ -1,7 +1,5 @@
 """Where Newton's method starts, for states that are given by another pair than the table's."""
 
-from typing import Any
-
 import numpy as np
 
 from tabgen._lookup.kernel.classify import start_by_quality
@@ -9,7 +7,7 @@ from tabgen._lookup.kernel.dome import DEPTH, find_sides
 from tabgen._lookup.kernel.records import EDGE_LN_RHO, FIRST, SECOND, Problem, Task, Work, clamp, refuse, send
 from tabgen._lookup.kernel.simd import either
 from tabgen._lookup.kernel.stencil import bring_onto_axis
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, Q, Region, T
 from tabgen._vocabulary.variables import Array
@@ -47,7 +45,7 @@ def _find_map_cells(work: Work, queue: Array, which: int, quantity: int) -> None
 
 
 @inlined
-def _follow_guess(guess: Any, goal: Array, point: Array) -> None:
+def _follow_guess(guess: Record, goal: Array, point: Array) -> None:
     first, second = goal[FIRST] - guess.given[FIRST], goal[SECOND] - guess.given[SECOND]
     for which in (FIRST, SECOND):
         point[which] = guess.point[which] + guess.slopes[which, FIRST] * first + guess.slopes[which, SECOND] * second

@@ -4,19 +4,17 @@ A state leaves only when its last correction was so small that the next would be
 region that it was solved in. Otherwise it tries the neighbouring region, and in the end a bracketing search.
 """
 
-from typing import Any
-
 import numpy as np
 
 from tabgen._lookup.kernel.records import FIRST, SECOND, Problem, Task, Work, send
-from tabgen._numerics.jit import inlined
+from tabgen._numerics.jit import Record, inlined
 from tabgen._vocabulary.variables import Array
 
 MOST_STEPS, MOST_ATTEMPTS = 12, 5
 
 
 @inlined
-def inverse_slopes(state: Any) -> tuple[float, float, float, float]:
+def inverse_slopes(state: Record) -> tuple[float, float, float, float]:
     """Of the first coordinate by each given quantity, and then of the second."""
     first, second = np.uint8(state.first), np.uint8(state.second)
     a, b = state.slopes[FIRST, first], state.slopes[SECOND, first]

@@ -1,22 +1,22 @@
 """Interpolating the requested variables of states that are solved."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from tabgen._lookup.kernel.dome import DEPTH, depth_at, enter, evaluate_two_phases, read_dome, read_dome_patch
 from tabgen._lookup.kernel.newton import inverse_slopes
 from tabgen._lookup.kernel.records import CHANNELS, FIRST, NONE, SECOND, Problem, Task, Work, clamp, enqueue
+from tabgen._lookup.kernel.simd import Channels
 from tabgen._lookup.kernel.stencil import read_values
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Region, T
 from tabgen._vocabulary.variables import Array, Form
 
 
 @inlined
-def _undo_form(output: Any, values: Array, count: int) -> None:
+def _undo_form(output: Record, values: Array, count: int) -> None:
     sign, least, most = output.sign, output.least, output.most
     if output.form == Form.LOGARITHM:
         for place in range(count):
@@ -35,7 +35,7 @@ def _scaled(value: float, factor: float, power: int) -> float:
 
 
 @inlined
-def _keep(found: Array, place: int, values: Any) -> None:
+def _keep(found: Array, place: int, values: Channels) -> None:
     found[0, place], found[1, place], found[2, place], found[3, place] = values
 
 
@@ -119,7 +119,7 @@ def blank_refused(work: Work, out: Array) -> int:
 
 
 @borrowing
-def describe(work: Work, k: int, detail: Any) -> None:
+def describe(work: Work, k: int, detail: Record) -> None:
     state, guess = work.states[k], detail.guess
     solved = state.problem == Problem.NONE
     detail.problem, detail.axis, detail.moved = state.problem, state.axis, state.moved

@@ -1,7 +1,7 @@
 """What the look-up kernel is given, and what it knows of a state on the way."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ DOME_LN_P, DOME_H, DOME_S, DOME_Q = range(CHANNELS)
 EDGE_LN_RHO, EDGE_LN_P = 0, 2
 
 
-def _record(whole: str = "", real: str = "", *others: Any) -> np.dtype[Any]:
+def _record(whole: str = "", real: str = "", *others: tuple[str, str, int | tuple[int, int]]) -> np.dtype[np.void]:
     fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
     return np.dtype([*others, *fields], align=True)
 

@@ -1,7 +1,5 @@
 """Single-phase values of a temperature-density table with their slopes, and how they meet the dome."""
 
-from typing import Any
-
 from tabgen._lookup.kernel.dome import DENSE, DEPTH, LEAST_BAND, NEAR_EDGE, tolerance
 from tabgen._lookup.kernel.records import (
     EDGE_LN_P,
@@ -16,7 +14,7 @@ from tabgen._lookup.kernel.records import (
 )
 from tabgen._lookup.kernel.simd import exp_of_each
 from tabgen._lookup.kernel.stencil import read_patches, set_quantity
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, S, T, U
 
@@ -24,7 +22,7 @@ SEAM_SLOPE = 0.25
 
 
 @inlined
-def evaluate_on_sheet(state: Any, ln_density: float) -> None:
+def evaluate_on_sheet(state: Record, ln_density: float) -> None:
     """Fill the values and slopes from the patch. The sheets hold p / rho, and s + R ln(rho)."""
     density, values, by_t, by_rho = state.sheet.point[SECOND], state.patch[0], state.patch[1], state.patch[2]
     set_quantity(state, T, state.sheet.point[FIRST], 1.0, 0.0)
@@ -47,7 +45,7 @@ def evaluate_one_on_sheet(work: Work, k: int) -> None:
 
 
 @inlined
-def sew_pressure(work: Work, state: Any) -> bool:
+def sew_pressure(work: Work, state: Record) -> bool:
     """Make the sheet's pressure meet the dome's at the edge, after `find_sides`; say whether it was changed.
 
     A liquid is so stiff that an error of 1e-7 in density could put its pressure on the wrong side of saturation. So the
@@ -74,7 +72,7 @@ def sew_pressure(work: Work, state: Any) -> bool:
 
 
 @inlined
-def pressure_band(work: Work, state: Any) -> float:
+def pressure_band(work: Work, state: Record) -> float:
     """How far, in ln p, a single phase may lie inside the envelope, after `find_sides`."""
     return max(tolerance(work, state, EDGE_LN_P + state.region), LEAST_BAND)
 

@@ -1,7 +1,6 @@
 """Solving for two phases."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ from tabgen._lookup.kernel.records import (
 )
 from tabgen._lookup.kernel.simd import either
 from tabgen._lookup.kernel.stencil import bring_onto_axis, place_on_sheets
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import exp
 from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Q, Region, T
 from tabgen._vocabulary.variables import Array
@@ -50,7 +49,7 @@ _ALL_KNOWN = (1 << len(STATE_NAMES)) - 1
 
 
 @inlined
-def _is_saturated(state: Any) -> bool:
+def _is_saturated(state: Record) -> bool:
     return state.second == Q and (state.given[SECOND] == 0.0 or state.given[SECOND] == 1.0)
 
 
@@ -87,7 +86,7 @@ def step_in_dome(work: Work, queue: Array) -> None:
 
 
 @inlined
-def edge_band(work: Work, state: Any, side: int) -> float:
+def edge_band(work: Work, state: Record, side: int) -> float:
     """The position within which an enthalpy or entropy counts as on the edge."""
     error = max(tolerance(work, state, EDGE_LN_P + side), LEAST_CALORIC_TOLERANCE)
     return min(ENTHALPY_SCALE * error / max(abs(state.slopes[POSITION, H]), 1.0), NEAR_EDGE)

@@ -1,7 +1,6 @@
 """Solving for a single phase, and checking that it lies on its side of the envelope."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from tabgen._lookup.kernel.records import EDGE_LN_P, FIRST, SECOND, Task, Work, 
 from tabgen._lookup.kernel.sheets import evaluate_on_sheet, pressure_band, sew_pressure
 from tabgen._lookup.kernel.simd import either
 from tabgen._lookup.kernel.stencil import place_all_on_sheets, read_patches
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.states import RHO, H, P, Region, S, T
 from tabgen._vocabulary.variables import Array
@@ -51,7 +50,7 @@ def _sew(work: Work, k: int) -> None:
 
 
 @inlined
-def _is_last_step(state: Any, across: float, denser: float, by_pressure: bool) -> bool:
+def _is_last_step(state: Record, across: float, denser: float, by_pressure: bool) -> bool:
     """`across` is the square of the step, in cells."""
     if state.seamed and state.steps < MOST_STEPS:
         return across < LAST_SEAMED_STEP**2
@@ -104,7 +103,7 @@ def step_on_sheet(work: Work, queue: Array) -> None:
 
 
 @inlined
-def accept_point(state: Any) -> None:
+def accept_point(state: Record) -> None:
     state.value[T], state.value[RHO] = state.sheet.point[FIRST], state.sheet.point[SECOND]
     keep_given(state, (1 << T) | (1 << RHO))
 

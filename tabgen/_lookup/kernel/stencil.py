@@ -1,31 +1,30 @@
 """Placing states on the axes, and tensor-product interpolation of four channels at once."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from tabgen._lookup.kernel.records import CHANNELS, FIRST, SECOND, WIDTH, Node, Prepared, Problem, Work, clamp
 from tabgen._lookup.kernel.simd import Channels, prefetch_row, store_channels, store_weights, sum_patch
-from tabgen._numerics.jit import borrowing, inlined
+from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import bits_of, log
 from tabgen._vocabulary.variables import Array
 
 Patch = tuple[Channels, Channels, Channels]  # values, and their slopes by each coordinate
 AHEAD = np.uint64(4)  # states whose stencils are on their way from memory
 NO_WEIGHT = 1e-12
-_ZEROS = (0.0,) * CHANNELS
+_ZEROS = (0.0, 0.0, 0.0, 0.0)
 
 
 @inlined
-def _bin_of(value: float, by_bits: bool, origin: float, bins_per_unit: float, last_bin: float) -> Any:
+def _bin_of(value: float, by_bits: bool, origin: float, bins_per_unit: float, last_bin: float) -> np.int32:
     key = float(bits_of(value)) if by_bits else value  # the bits of a float are a rough logarithm
     position = (key - origin) * bins_per_unit
     return np.int32(min(position, last_bin) if position > 0.0 else 0.0)
 
 
 @inlined
-def _cell_from(cells: Array, number: Any, value: float) -> Any:
+def _cell_from(cells: Array, number: np.unsignedinteger, value: float) -> np.unsignedinteger:
     """Numbers are unsigned, which index faster."""
     number = np.uint32(number + 1) if value > cells[number].upper else number  # one step is usual, and no branch
     while value > cells[number].upper:
@@ -34,13 +33,13 @@ def _cell_from(cells: Array, number: Any, value: float) -> Any:
 
 
 @inlined
-def _take_cell(cell: Any, coordinate: float, place: Any, which: int) -> None:
+def _take_cell(cell: Record, coordinate: float, place: Record, which: int) -> None:
     store_weights(cell.weights, (coordinate - cell.lower) * cell.scale, cell.scale, place.weights, 2 * WIDTH * which)
     place.start[which], place.cell[which], place.per_cell[which] = cell.start, cell.index, cell.scale
 
 
 @borrowing
-def place_one(table: Prepared, index: int, place: Any, which: int) -> None:
+def place_one(table: Prepared, index: int, place: Record, which: int) -> None:
     """Place one coordinate on an axis. Beyond the axis, the polynomials of its end cell continue."""
     axis, value = table.axes[index], place.point[which]
     bin = _bin_of(value, axis.binned_by_bits != 0, axis.bin_origin, axis.bins_per_unit, axis.bins - 1.0)
@@ -89,12 +88,12 @@ def spread(products: Array, count: int, weights: Array, width: int) -> int:
 
 
 @inlined
-def _set_start(state: Any, slab: int, row: int) -> None:
+def _set_start(state: Record, slab: int, row: int) -> None:
     state.start = state.composition * slab + state.sheet.start[FIRST] * row + state.sheet.start[SECOND] * CHANNELS
 
 
 @borrowing
-def place_on_sheets(work: Work, state: Any) -> None:
+def place_on_sheets(work: Work, state: Record) -> None:
     layout = work.table.layout[0]
     place_one(work.table, layout.fractions, state.sheet, FIRST)
     place_one(work.table, layout.fractions + 1, state.sheet, SECOND)
@@ -112,7 +111,7 @@ def place_all_on_sheets(work: Work, queue: Array) -> None:
 
 
 @inlined
-def keep_patch(state: Any, patch: Patch) -> None:
+def keep_patch(state: Record, patch: Patch) -> None:
     store_channels(patch[0], state.patch, 0)
     store_channels(patch[1], state.patch, CHANNELS)
     store_channels(patch[2], state.patch, 2 * CHANNELS)
@@ -206,13 +205,13 @@ def is_on_node(work: Work, k: int) -> bool:
 
 
 @inlined
-def mark_moved(state: Any, axis: int) -> None:
+def mark_moved(state: Record, axis: int) -> None:
     if not state.moved:
         state.moved, state.axis = True, axis
 
 
 @inlined
-def bring_onto_axis(work: Work, state: Any, index: int, value: float, slack: float) -> float:
+def bring_onto_axis(work: Work, state: Record, index: int, value: float, slack: float) -> float:
     """The value within its axis. One that lay outside marks the state as moved."""
     axis = work.table.axes[np.uint64(index)]
     if axis.low <= value <= axis.high:
@@ -223,5 +222,5 @@ def bring_onto_axis(work: Work, state: Any, index: int, value: float, slack: flo
 
 
 @inlined
-def set_quantity(state: Any, quantity: int, value: float, by_first: float, by_second: float) -> None:
+def set_quantity(state: Record, quantity: int, value: float, by_first: float, by_second: float) -> None:
     state.value[quantity], state.slopes[FIRST, quantity], state.slopes[SECOND, quantity] = value, by_first, by_second

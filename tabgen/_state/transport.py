@@ -1,0 +1,67 @@
+"""Running the chosen transport models, and stacking their values by model."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from tabgen._fluids.substance import Substance
+from tabgen._state.selection import Selection
+from tabgen._transport.default import DefaultViscosity
+from tabgen._transport.interface import Parts, States, Values
+from tabgen._transport.uncertainty import Uncertainty
+from tabgen._vocabulary.variables import CONDUCTIVITY, CONDUCTIVITY_PARTS, TRANSPORT, VISCOSITY, Array, Status, raised
+
+
+class Transport:
+    def __init__(self, substance: Substance, selection: Selection, asked: Collection[str]) -> None:
+        self.models, self.has_equation = selection.models, substance.has_equation
+        wanted = [name for name in TRANSPORT if self.has_equation and f"{name}_uncertainty" in asked]
+        self.uncertainties = {name: Uncertainty(name, substance) for name in wanted}
+        if self.has_equation:
+            self.default_viscosity = self.models[VISCOSITY].get("default") or DefaultViscosity(substance)
+
+    @property
+    def uses_critical_point(self) -> bool:
+        chosen = [model for listed in self.models.values() for model in listed.values()]
+        return any(getattr(model, "uses_critical_point", False) for model in chosen)
+
+    def __call__(self, states: States, status: Array) -> dict[str, Array]:
+        """Each result has the shape (*models, states). `status` is that of the states themselves."""
+        if not self.has_equation:
+            return self._stacked(states, status, {})
+        default = self.default_viscosity(states)
+        states.viscosity, thermo = default.total, states.thermodynamics
+        values = self._stacked(states, status, {id(self.default_viscosity): default})
+        values["thermal_diffusivity"] = values[CONDUCTIVITY] / (thermo.density * thermo.cp)
+        values["prandtl"] = values[VISCOSITY] * thermo.cp / values[CONDUCTIVITY][:, None]
+        return values
+
+    def _stacked(self, states: States, status: Array, known: dict[int, Values]) -> dict[str, Array]:
+        values, missing = {}, np.full(status.size, np.nan)
+        for name, models in self.models.items():
+            found = [_checked(known.get(id(model)) or model(states), status) for model in models.values()]
+            found = found or [Values(missing, np.full(status.size, Status.UNDEFINED, np.int8))]
+            values[name] = _stack([each.total for each in found])
+            values[f"{name}_status"] = _stack([each.status for each in found])
+            if name in self.uncertainties:
+                values[f"{name}_uncertainty"] = _stack(self.uncertainties[name](states, found))
+            if name == CONDUCTIVITY:
+                by_part = zip(*(each.parts or Parts(missing, missing, missing) for each in found))
+                values |= {part: _stack(of_models) for part, of_models in zip(CONDUCTIVITY_PARTS, by_part)}
+        conductivity, viscosity = (
+            values[f"{name}_status"] if self.models[name] else status[None] for name in TRANSPORT
+        )
+        return values | {"status": np.maximum(conductivity[:, None], viscosity)}
+
+
+def _checked(values: Values, status: Array) -> Values:
+    """No model's value leaves as a number unless it is positive and finite."""
+    status, bad = np.maximum(values.status, status), ~((values.total > 0) & (values.total < np.inf))
+    if not bad.any():
+        return values._replace(status=status)
+    status = raised(status, Status.UNDEFINED, bad)
+    return values._replace(total=np.where(bad, np.nan, values.total), status=status)
+
+
+def _stack(arrays: Sequence[Array]) -> Array:
+    return arrays[0][None] if len(arrays) == 1 else np.stack(arrays)

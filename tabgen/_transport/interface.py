@@ -1,0 +1,83 @@
+"""What a transport model is given and what it returns. All in SI units, with molar densities."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from tabgen._eos.equation import Equation
+from tabgen._eos.flash import Flashed
+from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
+from tabgen._transport.conformal import Conformal, component_states
+from tabgen._transport.critical import Crossover
+from tabgen._transport.validity import Basis
+from tabgen._vocabulary.variables import Array
+
+
+@dataclass
+class States:
+    """Single-phase states. A fluid without an equation of state has only the first four fields."""
+
+    temperature: Array
+    x: Array  # mole fractions, [component, state]
+    liquid: Array
+    saturated: bool
+    equation: Equation = field(init=False)
+    density: Array = field(init=False)
+    thermodynamics: Thermodynamics = field(init=False)
+    critical_temperature: Array = field(init=False)
+    critical_density: Array = field(init=False)
+    viscosity: Array = field(init=False)  # of the default model, for the critical part of conductivity
+
+    @classmethod
+    def from_flash(cls, equation: Equation, found: Flashed, x: Array, saturated: bool) -> "States":
+        liquid = (found.temperature < found.critical_temperature) & (found.density > found.critical_density)
+        states = cls(found.temperature, x, liquid, saturated)
+        states.equation, states.density = equation, found.density
+        states.critical_temperature, states.critical_density = found.critical_temperature, found.critical_density
+        states.thermodynamics = thermodynamics(equation, found.temperature, found.density, x)
+        return states
+
+    @cached_property
+    def components(self) -> list[Conformal]:
+        """The state of each pure component that corresponds to the mixture's."""
+        return component_states(self.equation, self.thermodynamics)
+
+
+class Parts(NamedTuple):
+    """Of conductivity."""
+
+    dilute: Array
+    residual: Array
+    critical: Array
+
+
+class Values(NamedTuple):
+    total: Array  # NaN where the model does not apply
+    status: Array
+    parts: Parts | None = None
+
+
+class Model(Protocol):
+    """A transport property of one substance. It must be picklable, to reach dask workers."""
+
+    def __call__(self, states: States) -> Values: ...
+
+    def describe(self) -> list[str]:
+        """Lines that cite the model and say what stands behind it and where it holds."""
+
+
+class Correlation(Protocol):
+    """A pure fluid's property as a dilute-gas part plus a residual part."""
+
+    @property
+    def basis(self) -> Basis: ...
+
+    def dilute(self, temperature: Array) -> Array: ...
+
+    def residual(self, temperature: Array, density: Array) -> Array: ...
+
+
+class ConductivityCorrelation(Correlation, Protocol):
+    @property
+    def crossover(self) -> Crossover:
+        """The parameters of the critical part."""

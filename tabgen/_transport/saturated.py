@@ -1,0 +1,23 @@
+"""What the models of saturated liquid share."""
+
+import numpy as np
+
+from tabgen._eos.flash import flash
+from tabgen._eos.thermodynamics import equation_of
+from tabgen._fluids.database import Fluid
+from tabgen._transport.interface import States, Values
+from tabgen._vocabulary.variables import Array, Status
+
+
+def saturated_liquid(pure: Fluid, temperature: Array) -> States:
+    """NaN where the fluid has no liquid."""
+    equation, x = equation_of((pure,)), np.ones((1, temperature.size))
+    found = flash(equation, ("temperature", "quality"), temperature, np.zeros(temperature.size), x)
+    return States.from_flash(equation, found, x, saturated=True)
+
+
+def saturated_liquid_values(states: States, value: Array, inside: Array, predicted: Array | bool) -> Values:
+    """The result of a model of saturated liquid: undefined in vapour, extrapolated in compressed liquid."""
+    within = np.where(predicted, Status.PREDICTED, Status.VALID)
+    status = np.where(inside & states.saturated, within, Status.EXTRAPOLATED)
+    return Values(np.where(states.liquid, value, np.nan), np.broadcast_to(status, value.shape).astype(np.int8))
