@@ -6,7 +6,6 @@ counting that otherwise dominates a short function.
 """
 
 import hashlib
-import logging
 import os
 import re
 import sys
@@ -19,9 +18,10 @@ import numba
 import numba.extending
 import numpy as np
 import platformdirs
-from numba.core import compiler, event
+from numba.core import event
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
+from tabgen._numerics.compiling import CollectorPause, CompileNotice, HelperCompiler
 from tabgen._numerics.kernel_files import KernelFiles
 from tabgen._numerics.plain_python import uncompiled
 from tabgen._numerics.references import passed_as
@@ -71,33 +71,8 @@ def implemented_by(emit: Callable[..., object], returned: numba.types.Type) -> C
     return decorate
 
 
-class _HelperCompiler(compiler.Compiler):
-    """Leaves a helper's optimisation and machine code to the kernels that take it in.
-
-    Numba would do both for each helper with all that it calls, and throw the result away: a deep call graph then
-    takes four times as long to compile.
-    """
-
-    def compile_extra(self, function: Any) -> Any:
-        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
-
-        def set_aside() -> None:
-            library._shared_module = library._final_module.clone()
-            _set_linkage(library._shared_module, "linkonce_odr")  # the copy that callers take in
-            _set_linkage(library._final_module, "available_externally")  # for which no code is emitted
-
-        library._optimize_final_module = set_aside
-        return super().compile_extra(function)
-
-
-def _set_linkage(module: Any, linkage: str) -> None:
-    for function in module.functions:
-        if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
-            function.linkage = linkage
-
-
 def _helper(function: Function, **options: bool) -> Function:
-    dispatcher = _njit(function, pipeline_class=_HelperCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)
+    dispatcher = _njit(function, pipeline_class=HelperCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)
     # Left alone, numba compiles a function, and all it calls, again for each constant that it is given.
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: resolve(tuple(map(_plain_type, arguments)), keywords)
@@ -170,22 +145,5 @@ def _imported_modules(source: str) -> list[str]:
     return [name for name in names if name != "tabgen"]
 
 
-class _CompileNotice(event.Listener):
-    """Explains the wait of a first run, kernel by kernel."""
-
-    given = False
-
-    def on_start(self, started: Any) -> None:
-        dispatcher, log = started.data["dispatcher"], logging.getLogger("tabgen")
-        module = dispatcher.py_func.__module__
-        if module.startswith("tabgen.") and not dispatcher.targetoptions.get("no_cpython_wrapper"):
-            if not self.given:
-                log.info("Compiling kernels for this machine; later runs reuse them.")
-            self.given = True
-            log.info("  %s: %s", module.rpartition(".")[2], dispatcher.py_func.__name__.strip("_").replace("_", " "))
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing is said at the end."""
-
-
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", CompileNotice())
+event.register("numba:compile", CollectorPause())

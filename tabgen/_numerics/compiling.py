@@ -1,0 +1,88 @@
+"""What makes a first run shorter, and explains its wait."""
+
+import gc
+import logging
+from typing import Any
+
+from llvmlite.binding import ModuleRef
+from numba.core import codegen, compiler, event
+
+
+class _HelperLibrary(codegen.JITCodeLibrary):
+    """Leaves linking, inlining and machine code to the kernels that take a helper in.
+
+    Numba would do all three for each helper with all that it calls, and throw the result away: a deep call graph then
+    takes five times as long to compile.
+    """
+
+    def finalize(self) -> None:
+        """Numba needs the helper's variables in memory, but none of its code."""
+        self.own_module = self._final_module.clone()
+        _set_linkage(self._final_module, "available_externally")
+        self._codegen._add_module(self._final_module)
+        self._finalize_specific()
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> ModuleRef:
+        module = self.own_module.clone()
+        # The linker takes in only what is called already, so callers go first.
+        for callee in reversed(_callees_first(self, {})[:-1]):
+            is_helper = isinstance(callee, _HelperLibrary)
+            module.link_in(callee.own_module if is_helper else callee._get_module_for_linking(), preserve=True)
+        _set_linkage(module, "linkonce_odr")
+        return module
+
+
+def _set_linkage(module: ModuleRef, linkage: str) -> None:
+    for function in module.functions:
+        if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+            function.linkage = linkage
+
+
+def _callees_first(library: codegen.CodeLibrary, found: dict[codegen.CodeLibrary, None]) -> list[codegen.CodeLibrary]:
+    for callee in library._linking_libraries if isinstance(library, _HelperLibrary) else ():
+        if callee not in found:
+            _callees_first(callee, found)
+    found[library] = None
+    return list(found)
+
+
+class HelperCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _HelperLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class CollectorPause(event.Listener):
+    """Compiling makes millions of objects that live on, which the garbage collector would visit again and again."""
+
+    depth, was_enabled = 0, False  # numba's own lock lets one thread compile at a time
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.depth:
+            self.was_enabled = gc.isenabled()
+            gc.disable()
+        self.depth += 1
+
+    def on_end(self, ended: event.Event) -> None:
+        self.depth -= 1
+        if not self.depth and self.was_enabled:
+            gc.enable()
+
+
+class CompileNotice(event.Listener):
+    """Names each kernel as its turn comes."""
+
+    given = False
+
+    def on_start(self, started: event.Event) -> None:
+        dispatcher, log = started.data["dispatcher"], logging.getLogger("tabgen")
+        module = dispatcher.py_func.__module__
+        if module.startswith("tabgen.") and not dispatcher.targetoptions.get("no_cpython_wrapper"):
+            if not self.given:
+                log.info("Compiling kernels for this machine; later runs reuse them.")
+            self.given = True
+            log.info("  %s: %s", module.rpartition(".")[2], dispatcher.py_func.__name__.strip("_").replace("_", " "))
+
+    def on_end(self, ended: event.Event) -> None:
+        """Nothing is said at the end."""
