@@ -148,10 +148,14 @@ def _solve_node(equation: Equation, z: Array, s: float, values: Array, slopes: A
     u = values[:PRESSURE]
     if not solve(equation, z, u, work, (AMOUNT, 0.0), (SEPARATION, s)):
         return False
-    values[PRESSURE], slopes[PRESSURE] = specified(equation, z, u, work, LN_P, work.guess), 0.0
+    step, tangent, gradient = work.system[:, u.size], work.system[:, u.size + 1], work.guess
     for column in range(u.size):
-        slopes[column] = work.system[column, u.size + 1]
-        slopes[PRESSURE] += work.guess[column] * slopes[column]
+        u[column] += step[column]  # back to where the potentials are known
+    values[PRESSURE], slopes[PRESSURE] = specified(equation, z, u, work, LN_P, gradient), 0.0
+    for column in range(u.size):
+        u[column], slopes[column] = u[column] - step[column], tangent[column]
+        values[PRESSURE] -= gradient[column] * step[column]
+        slopes[PRESSURE] += gradient[column] * tangent[column]
     return True
 
 

@@ -159,13 +159,23 @@ def _eliminate(system: Array) -> None:
                     system[row, k] -= factor * system[column, k]
 
 
+@inlined
+def _is_last(step: float, previous: float) -> bool:
+    if step < 1e-9:
+        return True
+    stalled = 0.5 * previous < step < 1e-6  # by rounding errors, beside a critical point or an azeotrope
+    foreseen = step * (step / previous) ** 2  # each step is about a constant times the square of the last
+    return stalled or (step < 1e-6 and previous < 1e-2 and foreseen < 1e-13)
+
+
 @borrowing
 def solve(
     equation: Equation, z: Array, u: Array, work: Workspace, fixed: tuple[int, float], varied: tuple[int, float]
 ) -> bool:
     """Iterate `u` to equilibrium under two (kind, value) specifications; say whether it got there.
 
-    The last column of `work.system` is left holding the derivative of `u` by the varied specification.
+    The last two columns of `work.system` are left holding the last step, which was subtracted from `u`, and the
+    derivative of `u` by the varied specification. The rest of `work` is as it was before that step.
     """
     size, system = u.size, work.system
     separation, previous = u[LN_RHO_1] - u[LN_RHO_2], math.inf
@@ -188,8 +198,7 @@ def solve(
             u[row] -= damping * system[row, size]
         if not (u[LN_RHO_1] - u[LN_RHO_2]) / separation > 0.3:  # heading for two identical phases
             return False
-        # Beside a critical point or an azeotrope, rounding errors stop the steps from shrinking.
-        if largest < 1e-9 or 0.5 * previous < largest < 1e-6:
+        if _is_last(largest, previous):
             stiffness_1 = work.potentials[0, z.size, VALUE] + work.potentials[0, z.size, BY_LN_DENSITY]
             stiffness_2 = work.potentials[1, z.size, VALUE] + work.potentials[1, z.size, BY_LN_DENSITY]
             return stiffness_1 > 0.0 and stiffness_2 > 0.0
