@@ -52,6 +52,13 @@ def table_path(tmp_path_factory):
     return path_of
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compiled_once(table_path):
+    """One test process fills the kernel cache while the others wait, or each would compile everything."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        table_path("small")
+
+
 @pytest.fixture
 def table(table_path):
     return lambda name: xr.open_dataset(table_path(name))

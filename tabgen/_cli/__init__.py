@@ -1,5 +1,7 @@
 """The command line. Nothing heavy is imported before a command runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -14,6 +16,7 @@ from tabgen._vocabulary.errors import TabgenError, TabgenWarning
 def main(words: Sequence[str] | None = None) -> int:
     arguments = parse(words)
     module, function = arguments.run
+    atexit.register(gc.freeze)  # or the last collection would take half a second
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")  # a console may lack a user's letters
     handler, logger = logging.StreamHandler(), logging.getLogger("tabgen")

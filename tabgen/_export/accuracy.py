@@ -5,7 +5,7 @@ from itertools import permutations
 from typing import TypeVar
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+from scipy.interpolate import make_interp_spline
 
 from tabgen._export.ranges import MOST_POINTS, Span
 from tabgen._vocabulary.variables import Array
@@ -25,10 +25,9 @@ def probes(span: Span, count: int) -> Array:
 
 def bilinear(rows: Array, columns: Array, values: Array, at_rows: Array, at_columns: Array) -> Array:
     """At the product of `at_rows` and `at_columns`."""
-    along = RegularGridInterpolator((columns,), values.T, bounds_error=False, fill_value=None)(at_columns).T
-    if rows.size == 1:
-        return along
-    return RegularGridInterpolator((rows,), along, bounds_error=False, fill_value=None)(at_rows)
+    if rows.size > 1:
+        values = make_interp_spline(rows, values, k=1, check_finite=False)(at_rows)
+    return make_interp_spline(columns, values, k=1, axis=1, check_finite=False)(at_columns)
 
 
 def relative_error(name: str, found: Array, exact: Array) -> float:

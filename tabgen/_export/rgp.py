@@ -69,8 +69,9 @@ def write(job: Job) -> Written:
 
 
 def _lines(values: ArrayLike) -> list[str]:
-    flat = np.ravel(values)
-    return ["".join(f"{value:17.7E}" for value in flat[start : start + 5]) for start in range(0, flat.size, 5)]
+    flat = tuple(np.ravel(values).tolist())
+    rows = (flat[start : start + 5] for start in range(0, len(flat), 5))
+    return ["%17.7E" * len(row) % row for row in rows]
 
 
 def _columns(values: Values) -> list[Array]:

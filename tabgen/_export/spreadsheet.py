@@ -34,4 +34,5 @@ def write(job: Job) -> Written:
 
 
 def columns_as_text(columns: Values) -> str:
-    return csv_text([list(columns), *np.column_stack([column.ravel() for column in columns.values()]).tolist()])
+    rows = np.column_stack([column.ravel() for column in columns.values()]).tolist()
+    return csv_text([list(columns)]) + "".join(f"{','.join(map(repr, row))}\n" for row in rows)

@@ -6,6 +6,7 @@ variables, and only applies to them what is worked out here.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -25,6 +26,11 @@ from tabgen._vocabulary.variables import Array, describe
 
 _NODES_FOR_GUESSES = 2_000_000
 _SHARED = "layout axes cells guide components pattern share_pattern bounds landmarks edges tolerances dome nodes"
+
+
+class ReaderContents(NamedTuple):
+    variables: dict[str, Array]
+    attributes: dict[str, str]
 
 
 def _flattened(prefix: str, values: Array) -> Iterator[tuple[str, Array]]:
@@ -94,8 +100,7 @@ def _model_lists(grid: Grid) -> dict[str, str]:
     return lists
 
 
-def reader_contents(table: xr.Dataset) -> tuple[dict[str, Array], dict[str, str]]:
-    """The group's variables and attributes."""
+def reader_contents(table: xr.Dataset) -> ReaderContents:
     grid = Grid(table)
     preparation = Preparation(grid)
     frame = preparation.frame(Scheme.CUBIC)
@@ -112,4 +117,4 @@ def reader_contents(table: xr.Dataset) -> tuple[dict[str, Array], dict[str, str]
     variables = {key: values for name, each in arrays.items() for key, values in _flattened(name, each)}
     about = "What tabgen's C reader needs besides the table. It is derived from it; `tabgen upgrade` writes it anew."
     texts = {"comment": about, "axes": " ".join(grid.nodes), "outputs": "\n".join(names)} | _model_lists(grid)
-    return variables | dict(_requests(grid)) | dict(_middle_rows(grid)), texts
+    return ReaderContents(variables | dict(_requests(grid)) | dict(_middle_rows(grid)), texts)

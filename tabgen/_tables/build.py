@@ -7,6 +7,7 @@ import os
 import shutil
 import threading
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,15 +17,15 @@ from tqdm import tqdm
 from tabgen._format.access import open_dataset
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
 from tabgen._lookup.precompile import compiling_meanwhile
-from tabgen._lookup.stored import reader_contents
+from tabgen._lookup.stored import ReaderContents, reader_contents
 from tabgen._state.notes import estimate_caveat, status_caveats, warn
 from tabgen._state.settings import whole_number
 from tabgen._tables import netcdf, refine, schedule
 from tabgen._tables.config import is_table, load_config
-from tabgen._tables.cost import check_disk
+from tabgen._tables.cost import check_disk, raw_bytes
 from tabgen._tables.spool import Spool, spool_for
 from tabgen._tables.sweep import Index, Sweep
-from tabgen._tables.verify import lookup_errors
+from tabgen._tables.verify import Errors, lookup_errors
 from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.variables import Status
 
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 _VERIFIED_STATES = 4000
 _LOG = logging.getLogger("tabgen")
 _NEXT_TO_NOTHING = 10e6  # bytes
+_LOADED_BYTES = 300e6
 
 
 def build(
@@ -132,9 +134,7 @@ def _write(
             written.attrs = table.attrs
             wait_for_kernel()
             _LOG.info("Verifying look-ups against the models at %d states.", _VERIFIED_STATES)
-            # Not side by side: either thread might collect, and so close, a user's file while the other reads.
-            for_reader = reader_contents(written)
-            errors = lookup_errors(written, sweep.config.calculator, _VERIFIED_STATES)
+            for_reader, errors = _derived(written, sweep, workers)
         caveats = status_caveats(counts)
         attributes: dict[str, object] = {
             "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
@@ -155,6 +155,18 @@ def _write(
     finally:
         unfinished.unlink(missing_ok=True)
     return caveats
+
+
+def _derived(written: xr.Dataset, sweep: Sweep, workers: int | None) -> tuple[ReaderContents, Errors]:
+    calculator = sweep.config.calculator
+    if workers == 1 or raw_bytes(sweep) > _LOADED_BYTES:
+        return reader_contents(written), lookup_errors(written, calculator, _VERIFIED_STATES)
+    # Only from memory: either thread might collect, and so close, a user's file while the other reads.
+    loaded = written.compute().drop_encoding()
+    with ThreadPoolExecutor(1) as pool:
+        for_reader = pool.submit(reader_contents, loaded.copy())
+        errors = lookup_errors(loaded, calculator, _VERIFIED_STATES)
+        return for_reader.result(), errors
 
 
 def _cause(error: RuntimeError, folder: Path) -> str:

@@ -4,13 +4,13 @@ import io
 import os
 import shutil
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
 import numpy as np
+from isal import isal_zlib
 
 from tabgen._format.checksum import block_digest
 from tabgen._state.notes import count_statuses
@@ -32,8 +32,8 @@ def packed_chunk(sweep: Sweep, start: Index) -> bytes:
             entries[COUNTS] = count_statuses(values.reshape(*models, -1))
         whole = np.pad(values, [(0, full - own) for full, own in zip(models + sweep.chunk_shape, values.shape)])
         shuffled = whole.reshape(-1, 1).view(np.uint8).T.tobytes()
-        compressor = zlib.compressobj(COMPRESSION_LEVEL, strategy=zlib.Z_RLE)  # thrice as fast on floats, and no larger
-        entries[name] = np.frombuffer(compressor.compress(shuffled) + compressor.flush(), np.uint8)
+        # The stream is zlib's own, but four times as fast to make, and no larger.
+        entries[name] = np.frombuffer(isal_zlib.compress(shuffled, COMPRESSION_LEVEL), np.uint8)
     archive = io.BytesIO()
     np.savez(archive, **entries)  # type: ignore[arg-type]
     return archive.getvalue()

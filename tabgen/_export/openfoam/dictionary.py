@@ -15,7 +15,8 @@ class Classes(NamedTuple):
 
 
 def numbers(values: Iterable[float]) -> str:
-    return " ".join(f"{value:.17g}" for value in values)
+    values = tuple(values)
+    return " ".join(["%.17g"] * len(values)) % values  # twice as fast as formatting each by itself
 
 
 def dictionary(job: Job, classes: Classes, entries: Mapping[str, str], formation: float, notes: Sequence[str]) -> str:

@@ -25,16 +25,17 @@ def _slope_for_iteration(job: Job, energy: Array, heat_capacity: Array) -> Array
 def _highest_failing_pressure(job: Job, energy: Array, slope: Array, change: float) -> float:
     """Where OpenFOAM's iteration from energy to temperature is fatal; zero if nowhere."""
     nodes = job.pressure.nodes(), job.temperature.nodes()
-    table = RegularGridInterpolator(nodes, np.stack([energy, slope], axis=-1), bounds_error=False)
+    energy_at, slope_at = (RegularGridInterpolator(nodes, each, bounds_error=False) for each in (energy, slope))
     starts = job.probes["at_temperature"]
     starts = starts[
         (starts > job.temperature.low + 3 * abs(change)) & (starts < job.temperature.high - 3 * abs(change))
     ]
     pressure, temperature = (each.ravel() for each in np.meshgrid(job.probes["at_pressure"][::2], starts))
-    goal = table((pressure, temperature + change))[:, 0]
+    goal = energy_at((pressure, temperature + change))
     for _ in range(_MOST_STEPS):
-        found, derivative = table((pressure, temperature)).T
-        step = (goal - found) / derivative
+        if not pressure.size:
+            break
+        step = (goal - energy_at((pressure, temperature))) / slope_at((pressure, temperature))
         going = ~(np.abs(step) <= _TOLERANCE * temperature)
         pressure, temperature, goal = pressure[going], (temperature + step)[going], goal[going]
     return float(pressure.max(initial=0))

@@ -5,6 +5,7 @@
 #endif
 #if defined(__GNUC__) && !defined(__clang__) && defined(__OPTIMIZE__)
 #pragma GCC optimize("O3", "fp-contract=fast", "no-trapping-math", "no-math-errno")
+#pragma GCC optimize("no-gcse", "no-gcse-after-reload") /* which take a third of the compiling, and gain nothing */
 #endif
 #include "tabgen.h"
 
