@@ -77,7 +77,7 @@ def add_part(terms: Array, part: Record, scratch: Array, count: int) -> None:
             for k in range(count):
                 weighted = n * scratch[WEIGHT + k]
                 ln_delta, ln_tau = scratch[LN_DELTA + k], scratch[LN_TAU + k]
-                _add(scratch, k, power_term(weighted, d, t, order, c * powers[k], ln_delta, ln_tau))
+                _add(scratch, k, power_term(weighted, d, t, float(order), c * powers[k], ln_delta, ln_tau))
         elif term.kind == GAUSSIAN:
             gaussian = gaussian_letters(term)
             for k in range(count):

@@ -1,5 +1,6 @@
 """The coefficients of a fluid or mixture, packed into the arrays that the kernels read."""
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -21,10 +22,14 @@ MAX_EXPONENT = 8  # of delta in u
 _LETTERS = ["n", "d", "t", "c", "eta", "epsilon", "slope", "offset", "beta", "gamma", "omega", "m", "bell", "b"]
 TERM = np.dtype([("kind", "i8"), ("l", "i8")] + [(letter, "f8") for letter in [*_LETTERS, "a", "A", "B", "C", "D"]])
 
-# Power and Gaussian terms stand again in bundles, which a vector instruction takes whole. Unused lanes are zero.
-LANES = 8
+# Power terms and Gaussian ones stand again in bundles of one kind, letter by letter, for vector instructions to take.
+# A bundle's count is filled up to whole vectors with terms of zero, and `order` is l as a real number.
+_LANES, _BUNDLE_SIZE = 8, 32
 _BUNDLED = ("n", "d", "t", "c", "l", "eta", "epsilon", "slope", "offset", "beta", "gamma")
-BUNDLE = np.dtype([(letter, TERM[letter], LANES) for letter in _BUNDLED])
+BUNDLE = np.dtype(
+    [("kind", "i8"), ("count", "i8"), ("order", "f8", _BUNDLE_SIZE)]
+    + [(letter, TERM[letter], _BUNDLE_SIZE) for letter in _BUNDLED]
+)
 
 # A component's terms, weighted by x_i, where i == j; otherwise those of a departure function, weighted by x_i x_j.
 PART = np.dtype(
@@ -100,11 +105,17 @@ def _in_parts(groups: dict[tuple[int, int], Array]) -> tuple[Array, Array, Array
 
 
 def _bundled(terms: Array) -> Array:
-    padded = np.append(terms, np.zeros(-terms.size % LANES, TERM)).reshape(-1, LANES)
-    bundles = np.zeros(len(padded), BUNDLE)
-    for letter in _BUNDLED:
-        bundles[letter] = padded[letter]
-    return bundles
+    bundles = []
+    for kind in (POWER, GAUSSIAN):
+        alike = terms[terms["kind"] == kind]
+        for start in range(0, alike.size, _BUNDLE_SIZE):
+            own, bundle = alike[start : start + _BUNDLE_SIZE], np.zeros((), BUNDLE)
+            bundle["kind"], bundle["count"] = kind, math.ceil(own.size / _LANES) * _LANES
+            for letter in _BUNDLED:
+                bundle[letter][: own.size] = own[letter]
+            bundle["order"] = bundle["l"]
+            bundles.append(bundle)
+    return np.array(bundles, BUNDLE)
 
 
 def _terms(kind: ArrayLike, source: Entry, **letters: ArrayLike) -> Array:

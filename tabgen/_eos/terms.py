@@ -5,7 +5,7 @@ Residual terms give (a, a_d, a_t, a_dd, a_dt, a_tt): the value and its derivativ
 
 import math
 
-from tabgen._eos.equation import GENERAL, LANES, Equation
+from tabgen._eos.equation import GENERAL, POWER, Equation
 from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import add_in_any_order, exp, log, multiply_add
 from tabgen._vocabulary.variables import Array
@@ -23,7 +23,7 @@ def _separable(n: float, exponent: float, by_d: float, by_dd: float, by_t: float
 
 
 @inlined
-def power_term(n: float, d: float, t: float, order: int, decay: float, ln_delta: float, ln_tau: float) -> Derivatives:
+def power_term(n: float, d: float, t: float, order: float, decay: float, ln_delta: float, ln_tau: float) -> Derivatives:
     """`decay` is c delta^l, and `order` is l."""
     return _separable(n, d * ln_delta + t * ln_tau - decay, d - order * decay, -order * order * decay, t, 0.0)
 
@@ -34,19 +34,12 @@ def gaussian_letters(term: Record) -> Letters:
 
 
 @inlined
-def _bell(letters: Letters, delta: float, tau: float) -> tuple[float, float, float, float, float]:
-    """A Gaussian term's u, with its first and second derivatives by ln(delta) and then by ln(tau)."""
-    eta, epsilon, slope, offset, beta, gamma = letters
+def gaussian_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+    n, d, t, eta, epsilon, slope, offset, beta, gamma = letters
     off_delta, off_tau = delta - epsilon, tau - gamma
     u = -eta * off_delta * off_delta - slope * (delta - offset) - beta * off_tau * off_tau
     u_d, u_t = -delta * (2.0 * eta * off_delta + slope), -2.0 * beta * tau * off_tau
-    return u, u_d, u_d - 2.0 * eta * delta * delta, u_t, u_t - 2.0 * beta * tau * tau
-
-
-@inlined
-def gaussian_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
-    n, d, t = letters[:3]
-    u, u_d, u_dd, u_t, u_tt = _bell(letters[3:], delta, tau)
+    u_dd, u_tt = u_d - 2.0 * eta * delta * delta, u_t - 2.0 * beta * tau * tau
     return _separable(n, d * ln_delta + t * ln_tau + u, d + u_d, u_dd, t + u_t, u_tt)
 
 
@@ -110,19 +103,6 @@ def non_analytic_term(term: Record, delta: float, tau: float) -> Derivatives:
 
 
 @inlined
-def _bundled_term(bundle: Record, lane: int, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
-    """A power term or a Gaussian one, in a form that holds both and has no branch."""
-    order, decay, square = bundle.l[lane], bundle.c[lane], delta
-    for bit in (1, 2, 4, 8):  # c delta^l, by repeated squaring
-        decay, square = decay * square if order & bit else decay, square * square
-    shape = bundle.eta[lane], bundle.epsilon[lane], bundle.slope[lane], bundle.offset[lane]
-    u, u_d, u_dd, u_t, u_tt = _bell(shape + (bundle.beta[lane], bundle.gamma[lane]), delta, tau)
-    d, t, decay_d = bundle.d[lane], bundle.t[lane], float(order) * decay
-    exponent = d * ln_delta + t * ln_tau - decay + u
-    return _separable(bundle.n[lane], exponent, d - decay_d + u_d, u_dd - float(order) * decay_d, t + u_t, u_tt)
-
-
-@inlined
 def plus(total: Derivatives, new: Derivatives, weight: float) -> Derivatives:
     a, a_d, a_t, a_dd, a_dt, a_tt = total
     b, b_d, b_t, b_dd, b_dt, b_tt = new
@@ -137,6 +117,28 @@ def plus(total: Derivatives, new: Derivatives, weight: float) -> Derivatives:
 
 
 @borrowing
+def _sum_of_powers(bundle: Record, delta: float, ln_delta: float, ln_tau: float) -> Derivatives:
+    total = NOTHING
+    for k in range(bundle.count):
+        decay, square = bundle.c[k], delta
+        for bit in (1, 2, 4, 8):  # c delta^l, by repeated squaring
+            decay, square = decay * square if bundle.l[k] & bit else decay, square * square
+        new = power_term(bundle.n[k], bundle.d[k], bundle.t[k], bundle.order[k], decay, ln_delta, ln_tau)
+        total = plus(total, new, 1.0)
+    return total
+
+
+@borrowing
+def _sum_of_gaussians(bundle: Record, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
+    total = NOTHING
+    for k in range(bundle.count):
+        of_delta = bundle.eta[k], bundle.epsilon[k], bundle.slope[k], bundle.offset[k]
+        letters = (bundle.n[k], bundle.d[k], bundle.t[k]) + of_delta + (bundle.beta[k], bundle.gamma[k])
+        total = plus(total, gaussian_term(letters, delta, tau, ln_delta, ln_tau), 1.0)
+    return total
+
+
+@borrowing
 def sum_of_terms(
     equation: Equation, part: Record, delta: float, tau: float, ln_delta: float, ln_tau: float
 ) -> Derivatives:
@@ -144,8 +146,10 @@ def sum_of_terms(
     total = NOTHING
     for k in range(part.first_bundle, part.last_bundle):
         bundle = equation.bundles[k]
-        for lane in range(LANES):
-            total = plus(total, _bundled_term(bundle, lane, delta, tau, ln_delta, ln_tau), 1.0)
+        if bundle.kind == POWER:
+            total = plus(total, _sum_of_powers(bundle, delta, ln_delta, ln_tau), 1.0)
+        else:
+            total = plus(total, _sum_of_gaussians(bundle, delta, tau, ln_delta, ln_tau), 1.0)
     for k in range(part.first_unbundled, part.last):
         term = equation.terms[k]
         if term.kind == GENERAL:
