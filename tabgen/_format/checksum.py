@@ -5,7 +5,7 @@ A variable's is the SHA-256 of the SHA-256 digests of its blocks, so that worker
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -17,7 +17,8 @@ from tabgen._format.surface import COORDINATE, surface_of
 from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array
 
-ATTRIBUTE = "checksum"
+ATTRIBUTE, TEXTS_ATTRIBUTE = "checksum", "text_checksums"
+_LONG_TEXT = 1000  # characters; HDF5 itself guards an attribute of up to 4 kB
 
 
 def _with_one_nan(values: Array) -> Array:
@@ -69,8 +70,24 @@ def _format_1_checksum(variable: xr.Variable) -> str:
     return f"{total % 2**64:016x} {_over(variable.dims, variable.shape)}"
 
 
+def _text_digest(text: object) -> str:
+    return f"sha256:{hashlib.sha256(str(text).encode(errors='replace')).hexdigest()}"
+
+
+def text_checksums(attributes: Mapping[str, object]) -> str:
+    long = {name: text for name, text in attributes.items() if isinstance(text, str) and len(text) > _LONG_TEXT}
+    return "\n".join(f"{name} {_text_digest(text)}" for name, text in long.items())
+
+
+def _mismatch(what: str) -> TableError:
+    return TableError(f"{what} does not match its checksum: the file is damaged, or was changed after it was built.")
+
+
 def check_integrity(table: xr.Dataset) -> list[str]:
-    """Raise TableError for a damaged or changed variable. Return those that carry no checksum for their shape."""
+    """Raise TableError for what is damaged or changed. Return the variables that carry no checksum for their shape."""
+    for attribute, digest in re.findall(r"(\w+) (sha256:\w+)", str(table.attrs.get(TEXTS_ATTRIBUTE, ""))):
+        if attribute in table.attrs and digest != _text_digest(table.attrs[attribute]):
+            raise _mismatch(f"the attribute {attribute}")
     if surface := surface_of(table, layout_of(table)):
         surface.check()
     unchecked = []
@@ -85,9 +102,7 @@ def check_integrity(table: xr.Dataset) -> list[str]:
         block = re.match(r"sha256:\w+ in blocks of \(([\d, ]*)\)", stated)
         steps = [max(int(size), 1) for size in re.findall(r"\d+", block[1])] if block else []
         if stated != (checksum_of(variable, steps) if block else _format_1_checksum(variable)):
-            raise TableError(
-                f"{name} does not match its checksum: the file is damaged, or was changed after it was built."
-            )
+            raise _mismatch(str(name))
     return unchecked
 
 

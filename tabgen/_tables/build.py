@@ -15,6 +15,7 @@ import xarray as xr
 from tqdm import tqdm
 
 from tabgen._format.access import open_dataset
+from tabgen._format.checksum import TEXTS_ATTRIBUTE, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
 from tabgen._lookup.precompile import compiling_meanwhile
 from tabgen._lookup.stored import ReaderContents, reader_contents
@@ -76,10 +77,10 @@ def build(
         with (
             schedule.cluster_client(scheduler) as client,
             spool_for(path, sweep.fingerprint) as spool,
-            compiling_meanwhile() as wait_for_kernel,
+            compiling_meanwhile() as wait_for_kernels,
         ):
             _compute(sweep, spool, client, workers, progress)
-            caveats = _write(sweep, spool, path, workers, wait_for_kernel)
+            caveats = _write(sweep, spool, path, workers, wait_for_kernels)
     except OSError as error:
         reason = error.strerror or error
         if isinstance(error, PermissionError) and error.filename2:  # in replacing it, as Windows refuses
@@ -122,7 +123,7 @@ def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int |
 
 
 def _write(
-    sweep: Sweep, spool: Spool, path: Path, workers: int | None, wait_for_kernel: Callable[[], object]
+    sweep: Sweep, spool: Spool, path: Path, workers: int | None, wait_for_kernels: Callable[[], object]
 ) -> list[str]:
     """Assemble, verify and move into place; return what the user should be warned of."""
     table, unfinished = sweep.dataset(workers), spool.folder / "unfinished"
@@ -132,7 +133,7 @@ def _write(
         counts = netcdf.assemble(unfinished, table, sweep, spool)
         with open_dataset(unfinished, cache=False) as written:
             written.attrs = table.attrs
-            wait_for_kernel()
+            wait_for_kernels()
             _LOG.info("Verifying look-ups against the models at %d states.", _VERIFIED_STATES)
             for_reader, errors = _derived(written, sweep, workers)
         caveats = status_caveats(counts)
@@ -144,6 +145,7 @@ def _write(
             met, statement = refine.statement(sweep.config.tolerance, errors)
             attributes["tolerance_statement"] = statement
             caveats += [] if met else [statement]
+        attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
         netcdf.finish(unfinished, attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, for_reader)
         with open(unfinished, "r+b") as file:
             os.fsync(file.fileno())
