@@ -1,4 +1,4 @@
-"""Compiling the look-up kernel in a second process, while a first build compiles and runs the models."""
+"""Compiling the look-up kernels in a second process, while a first build compiles and runs the models."""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from tabgen._lookup import ghosts
 from tabgen._lookup.kernel import records
 from tabgen._lookup.kernel.evaluate import evaluate
 from tabgen._numerics.jit import awaits_compiling
@@ -15,7 +16,7 @@ from tabgen._numerics.jit import awaits_compiling
 
 @contextmanager
 def compiling_meanwhile() -> Iterator[Callable[[], object]]:
-    """Yields a function that waits for the kernel. Should the other process fail, this one compiles as usual."""
+    """Yields a function that waits for the kernels. Should the other process fail, this one compiles as usual."""
     if (os.cpu_count() or 1) < 2 or not awaits_compiling(evaluate):
         yield lambda: None
         return
@@ -27,7 +28,7 @@ def compiling_meanwhile() -> Iterator[Callable[[], object]]:
             process.kill()
 
 
-def compile_kernel() -> None:
+def compile_kernels() -> None:
     import numba
 
     reals, whole = np.zeros(0), np.zeros(0, np.int64)
@@ -52,7 +53,9 @@ def compile_kernel() -> None:
     request, guesses, details = (np.zeros(0, each) for each in (records.REQUEST, records.GUESS, records.DETAIL))
     states = np.zeros((0, 0))
     evaluate.compile(tuple(map(numba.typeof, (table, request, guesses, states, states, details))))
+    plan = ghosts.plan(np.ones((1, 1), bool), [np.zeros(1)] * 2, (1, 1))
+    ghosts.fill(plan, np.zeros((1, 1)), np.zeros((1, 1)))
 
 
 if __name__ == "__main__":
-    compile_kernel()
+    compile_kernels()

@@ -95,13 +95,19 @@ def test_edited_state_variables(table, blend):
         without_split_nodes.tabgen.lookup("enthalpy", temperature=280, quality=0.5)
 
 
+@pytest.fixture(scope="module")
+def paths(tmp_path_factory):
+    """Of two builds over different compositions."""
+    found = [tmp_path_factory.mktemp("builds") / f"{name}.nc" for name in ("low", "high")]
+    for path, fractions in zip(found, (span(0, 0.25, 4), span(0.5, 1, 5))):
+        tabgen.build(config(["R32", "R1234yf"], mass_fraction_R32=fractions), path).close()
+    return found
+
+
 @pytest.mark.parametrize(
     "options", [{"coords": "different", "compat": "equals"}, {"coords": "minimal", "compat": "override"}]
 )
-def test_tables_of_two_builds_are_not_joined_unseen(tmp_path, options):
-    paths = [tmp_path / "low.nc", tmp_path / "high.nc"]
-    for path, fractions in zip(paths, (span(0, 0.25, 4), span(0.5, 1, 5))):
-        tabgen.build(config(["R32", "R1234yf"], mass_fraction_R32=fractions), path).close()
+def test_tables_of_two_builds_are_not_joined_unseen(paths, options):
     joined = xr.open_mfdataset(paths, combine="nested", concat_dim="mass_fraction_R32", data_vars="minimal", **options)
     with pytest.raises(tabgen.TableError, match="joined from several builds|nodes of mass_fraction_R32"):
         joined.tabgen.lookup(mass_fraction_R32=0.689, **STATE)

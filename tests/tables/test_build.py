@@ -12,6 +12,11 @@ import tabgen
 BINARY = config(["R32", "R125"], mass_fraction_R32=span(0, 1, 4), models={K: ["default", "mclinden2000"]})
 
 
+@pytest.fixture(scope="module")
+def computed():
+    return tabgen.build(BINARY).compute()
+
+
 def test_sweep_is_lazy_and_equals_the_models():
     def refuse(*graph, **options):
         raise AssertionError("computed too early")
@@ -29,9 +34,9 @@ def test_sweep_is_lazy_and_equals_the_models():
 @pytest.mark.parametrize(
     ("chunks", "workers"), [(97, 1), ({"temperature": 7, "density": 13, "mass_fraction_R32": 3}, 3)]
 )
-def test_same_table_from_any_chunks_and_workers(tmp_path, chunks, workers):
+def test_same_table_from_any_chunks_and_workers(computed, tmp_path, chunks, workers):
     written = tabgen.build(BINARY, tmp_path / "table.nc", chunks=chunks, workers=workers)
-    xr.testing.assert_equal(written, tabgen.build(BINARY).compute())
+    xr.testing.assert_equal(written, computed)
 
 
 def test_main_table(table):
@@ -91,7 +96,7 @@ def test_tolerance_out_of_reach_is_stated(tmp_path):
         tabgen.build(config(tolerance=1e-7), tmp_path / "table.nc")
 
 
-def test_second_run_compiles_nothing(table_path, tmp_path):
+def test_second_run_compiles_nothing(tmp_path):
     code = f"""
 from numba.core import event
 import tabgen
@@ -100,7 +105,8 @@ with event.install_recorder("numba:compile") as recorder:
     table.tabgen.lookup(temperature=300, pressure=1e6, mass_fraction_R32=0.5)
 print(len(recorder.buffer))
 """
-    run_python(code)
+    with tabgen.build(BINARY, tmp_path / "first.nc") as first:
+        first.tabgen.lookup(temperature=300, pressure=1e6, mass_fraction_R32=0.5)
     assert run_python(code) == "0\n"
 
 

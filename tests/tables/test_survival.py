@@ -18,6 +18,7 @@ from distributed import Client
 from helpers import command, config, span
 
 import tabgen
+from tabgen._cli import main
 from tabgen._tables import cost, spool, sweep
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -50,7 +51,7 @@ def wait_for_chunks(folder, process, count=2):
 
 
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
-def test_stopped_build_resumes(job, tmp_path, unbroken, stop):
+def test_stopped_build_resumes(job, tmp_path, unbroken, capsys, stop):
     with subprocess.Popen(
         command(*job, "--workers", 1),
         stderr=subprocess.PIPE,
@@ -63,7 +64,7 @@ def test_stopped_build_resumes(job, tmp_path, unbroken, stop):
     assert (tmp_path / "out.nc").read_bytes() == b"previous"
     torn = next(tmp_path.glob(".out.nc.partial/*/*.chunk"))
     torn.write_bytes(torn.read_bytes()[:1000])
-    assert "Resuming" in subprocess.run(command(*job), capture_output=True, text=True, check=True).stderr
+    assert main([str(word) for word in job]) == 0 and "Resuming" in capsys.readouterr().err
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "out.nc"), unbroken)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["long.toml", "out.nc"]
 
