@@ -7,8 +7,10 @@ from typing import Any
 from llvmlite.binding import ModuleRef
 from numba.core import codegen, compiler, event
 
+_Library = codegen.JITCodeLibrary
 
-class _HelperLibrary(codegen.JITCodeLibrary):
+
+class _HelperLibrary(_Library):
     """Leaves linking, inlining and machine code to the kernels that take a helper in.
 
     Numba would do all three for each helper with all that it calls, and throw the result away: a deep call graph then
@@ -27,8 +29,8 @@ class _HelperLibrary(codegen.JITCodeLibrary):
         module = self.own_module.clone()
         # The linker takes in only what is called already, so callers go first.
         for callee in reversed(_callees_first(self, {})[:-1]):
-            is_helper = isinstance(callee, _HelperLibrary)
-            module.link_in(callee.own_module if is_helper else callee._get_module_for_linking(), preserve=True)
+            own = callee.own_module if isinstance(callee, _HelperLibrary) else callee._get_module_for_linking()
+            module.link_in(own, preserve=True)
         _set_linkage(module, "linkonce_odr")
         return module
 
@@ -39,7 +41,7 @@ def _set_linkage(module: ModuleRef, linkage: str) -> None:
             function.linkage = linkage
 
 
-def _callees_first(library: codegen.CodeLibrary, found: dict[codegen.CodeLibrary, None]) -> list[codegen.CodeLibrary]:
+def _callees_first(library: _Library, found: dict[_Library, None]) -> list[_Library]:
     for callee in library._linking_libraries if isinstance(library, _HelperLibrary) else ():
         if callee not in found:
             _callees_first(callee, found)
