@@ -9,7 +9,7 @@ from tabgen._format.layout import layout_of
 from tabgen._lookup.engine import critical_point
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.interpolator import Interpolator
-from tabgen._lookup.query import parse_query
+from tabgen._lookup.query import axes_of, parse_query
 from tabgen._vocabulary.composition import converted, with_rest
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
@@ -43,7 +43,7 @@ def engine(table: xr.Dataset, **fractions: float) -> type:
 
 
 def _molar_mass(table: xr.Dataset, fractions: dict[str, float]) -> float:
-    layout, query = layout_of(table), parse_query([*TEMPERATURE_DENSITY, *fractions], Grid(table), "error")
+    layout, query = layout_of(table), parse_query([*TEMPERATURE_DENSITY, *fractions], axes_of(Grid(table)), "error")
     given = with_rest([np.array([fractions.get(str(key), key)], float) for key in query.inputs[2:]] or [np.ones(1)])
     basis = {"mole": "mass", "mass": "mole"}[layout.basis] if query.other_basis else layout.basis
     return float(
@@ -60,14 +60,11 @@ class _Source:
         self.molar_mass = _molar_mass(table, fractions)
         self.is_blend = bool(layout_of(table).composition_axes) or "," in table.attrs.get("mole_fractions", "")
         self.critical_temperature, self.critical_pressure = critical_point(table, fractions)
-        self.temperatures = np.sort(table["temperature"].values)[[0, -1]].tolist()
-        pressures = table.tabgen.lookup(
-            "pressure",
-            temperature=table["temperature"].values,
-            density=table["density"].values[:, None],
-            outside="nan",
-            **fractions,
-        )["pressure"].values
+        nodes = Grid(table).nodes
+        self.temperatures = nodes["temperature"][[0, -1]].tolist()
+        (pressures,) = table.tabgen.interpolator("pressure", outside="nan")(
+            temperature=nodes["temperature"], density=nodes["density"][:, None], **fractions
+        )
         # Between these, the table holds nearly every temperature.
         self.pressures = float(np.nanmax(np.nanmin(pressures, axis=0))), float(np.nanmin(np.nanmax(pressures, axis=0)))
 

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from helpers import ROOT, config, span
 from hypothesis import HealthCheck, settings
+from native import compile_readers
 
 import tabgen
 from tabgen._cli import main
@@ -36,13 +37,18 @@ TABLES = {
 
 
 @pytest.fixture(scope="session")
-def table_path(tmp_path_factory):
-    """Each table is built once, even by several test processes."""
+def shared_folder(tmp_path_factory):
+    """Of all test processes."""
     folder = tmp_path_factory.getbasetemp()
-    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    return folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+
+@pytest.fixture(scope="session")
+def table_path(shared_folder):
+    """Each table is built once, even by several test processes."""
 
     def path_of(name):
-        path = folder / f"table-{list(TABLES).index(name)}.nc"
+        path = shared_folder / f"table-{list(TABLES).index(name)}.nc"
         with filelock.FileLock(f"{path}.lock"):
             if not path.exists():
                 settings = tomllib.loads(starter_config(TABLES[name])[1]) if "default" in name else TABLES[name]
@@ -57,6 +63,16 @@ def compiled_once(table_path):
     """One test process fills the kernel cache while the others wait, or each would compile everything."""
     if "PYTEST_XDIST_WORKER" in os.environ:
         table_path("small")
+
+
+@pytest.fixture(scope="session")
+def readers(shared_folder):
+    """The folder of the programs over the C reader."""
+    folder = shared_folder / "readers"
+    with filelock.FileLock(f"{folder}.lock"):
+        if not (folder / "fortran-solver").exists():
+            compile_readers(folder)
+    return folder
 
 
 @pytest.fixture

@@ -26,6 +26,18 @@ def close(actual, desired, rtol, atol=0.0):
     np.testing.assert_allclose(actual, desired, rtol, atol, equal_nan=False)
 
 
+def same(actual, desired, rtol, atol=0.0):
+    """For arrays with gaps: a NaN passes only where the other has one, and not everywhere."""
+    actual, desired = np.asarray(actual, float), np.asarray(desired, float)
+    assert np.isfinite(desired).any()
+    np.testing.assert_allclose(actual, desired, rtol, atol, equal_nan=True)
+
+
+def slow(*values):
+    """Parameters of a test for the slow tier."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def relative(actual, desired):
     return np.abs(np.asarray(actual) / np.asarray(desired) - 1)
 

@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 from helpers import DATA, ROOT, close, run_python
 
-from tabgen._lookup import ghosts
-from tabgen._lookup.kernel.evaluate import evaluate
-from tabgen._lookup.precompile import compile_kernels
+import tabgen
 
 KERNEL = """
 from tabgen._numerics.jit import kernel
@@ -70,10 +68,20 @@ def test_cold_processes_share_a_cache_and_a_damaged_one_is_rebuilt(tmp_path):
     assert [twice("1"), twice("1.5"), twice("1")] == [["2", "0"], ["3.0", "0"], ["2", "1"]]
 
 
-def test_the_kernels_that_are_compiled_ahead_are_those_that_look_ups_call(table):
-    table("small").tabgen.lookup("viscosity", temperature=300, density=10, mole_fraction_R32=0.5)
-    compile_kernels()
-    assert [len(each.signatures) for each in (evaluate, ghosts._link, ghosts.fill)] == [1, 1, 1]
+def test_other_peoples_numba_works_beside_tabgens():
+    import numba
+    from numba.experimental import jitclass
+
+    tabgen.properties("R134a", temperature=300, density=10)
+    made = {}
+    exec("def twice(value): return 2 * value", made)
+
+    @jitclass([("value", numba.float64)])
+    class Holder:
+        def __init__(self, value):
+            self.value = value
+
+    assert numba.njit(made["twice"])(Holder(2.0).value) == 4
 
 
 def test_kernels_run_as_plain_python_for_debugging():

@@ -86,7 +86,7 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("settings", nargs="*", metavar="AXIS=RANGE", help=_RANGE_HELP)
     add("-o", "--output", help="the config's path (default: NAME.toml)")
 
-    add = command("upgrade", "building", "write an older or re-saved table anew, so that the C reader opens it")
+    add = command("upgrade", "building", "write an older or edited table anew, so that the C reader opens it")
     add("table")
     add("-o", "--output", help="the new table's path (default: replace the table)")
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from tabgen._cli.arguments import settings
-from tabgen._format.layout import layout_of, models_of, open_table, read
+from tabgen._format.layout import VERSION_ATTRIBUTE, layout_of, models_of, open_table, read
 from tabgen._format.output import refuse_overwriting
 from tabgen._tables.report import summary_text
 from tabgen._vocabulary.errors import InputError, choose
@@ -46,7 +46,7 @@ def info(arguments: Namespace) -> None:
 
 
 def verify(arguments: Namespace) -> None:
-    from tabgen._format.checksum import check_integrity, check_reader_group
+    from tabgen._format.checksum import check_integrity
     from tabgen._tables.config import stored_config
     from tabgen._tables.sweep import source_digest
     from tabgen._tables.verify import lookup_errors
@@ -54,13 +54,13 @@ def verify(arguments: Namespace) -> None:
     if not 10 <= arguments.samples <= 10_000_000:
         raise InputError("--samples: expected a number from 10 to 10,000,000.")
     with open_table(arguments.table) as table:
-        unchecked, for_reader = check_integrity(table), check_reader_group(table.encoding["source"])
+        unchecked = check_integrity(table)
         print(
             f"No checksum fits {', '.join(unchecked)}: they were cut or added later."
             if unchecked
             else "All checksums match."
         )
-        if not for_reader:
+        if str(table.attrs[VERSION_ATTRIBUTE]) == "1":
             print("The C and Fortran readers open this table only after `tabgen upgrade`.")
         if table.attrs.get("tabgen_source_digest") != source_digest():
             print("Another version of tabgen built this table, so any change in the models counts as error below.")

@@ -1,4 +1,4 @@
-"""The speed of sound of two phases that stay in equilibrium."""
+"""How the density of two phases changes while they stay in equilibrium."""
 
 import math
 from typing import NamedTuple
@@ -56,8 +56,11 @@ def _entropy_slope(system: System) -> float:
 
 
 @borrowing
-def equilibrium_speed_of_sound(system: System) -> float:
-    """The root of dp/drho at constant entropy, at the equilibrium in `system.u`; on the envelope, from inside it."""
+def sound_and_expansion(system: System) -> tuple[float, float]:
+    """The speed of sound, and drho/dh at constant pressure, at the equilibrium in `system.u`.
+
+    On the envelope they are those from inside it.
+    """
     u = system.u
     boiling, warming = _slopes(system, LN_T, AMOUNT), _slopes(system, AMOUNT, LN_T)
     warming_entropy = _entropy_slope(system)
@@ -66,4 +69,6 @@ def equilibrium_speed_of_sound(system: System) -> float:
     pressure = boiling.pressure * warming_entropy - warming.pressure * boiling_entropy
     volume = boiling.volume * warming_entropy - warming.volume * boiling_entropy
     molar_volume = (1.0 - u[AMOUNT]) * math.exp(-u[LN_RHO_1]) + u[AMOUNT] * math.exp(-u[LN_RHO_2])
-    return math.sqrt(-pressure / volume) * molar_volume / molar_mass(system.equation, system.z)
+    density = molar_mass(system.equation, system.z) / molar_volume
+    # Maxwell's relation again: T dv/dh on an isobar is dT/dp on an isentrope.
+    return math.sqrt(-pressure / volume) / density, density * density * boiling_entropy / pressure

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.compressibility import equilibrium_speed_of_sound
+from tabgen._eos.compressibility import sound_and_expansion
 from tabgen._eos.direct import ON_THE_LINE, Located, by_density, by_pressure, by_quality, on_curve, one_phase, only
 from tabgen._eos.envelope import PRESSURE, critical_point, trace
 from tabgen._eos.equation import Equation
@@ -50,6 +50,7 @@ class Coexisting(NamedTuple):
     vapor_density: Array
     vapor_amount: Array  # molar
     speed_of_sound: Array  # in equilibrium
+    drho_dh_p: Array  # per kilogram
     liquid_x: Array  # [component, state]
     vapor_x: Array
 
@@ -96,7 +97,7 @@ def _run(
 ) -> tuple[Flashed, Coexisting]:
     first, second, x = map(as_compiled_for, (first, second, x))
     count, numbers = first.size, [_GIVEN.index(name) for name in pair]
-    phases = Coexisting(*np.full((4, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
+    phases = Coexisting(*np.full((5, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
     results = _Results._make(
         [np.full(count, Region.NO_STATE, np.int8), *np.full((len(_STATE_FIELDS), count), np.nan), phases]
     )
@@ -150,7 +151,7 @@ def _store_phases(system: System, phases: Coexisting, k: int) -> None:
         ratio = math.exp(u[LN_K + i])
         phases.liquid_x[i, k] = system.z[i] / (1.0 - u[AMOUNT] + u[AMOUNT] * ratio)
         phases.vapor_x[i, k] = ratio * phases.liquid_x[i, k]
-    phases.speed_of_sound[k] = equilibrium_speed_of_sound(system)
+    phases.speed_of_sound[k], phases.drho_dh_p[k] = sound_and_expansion(system)
 
 
 @inlined

@@ -150,7 +150,7 @@ def _between_ends(system: System, fixed: tuple[int, float], quantity: int, value
 
 @borrowing
 def _side_by_ends(system: System, fixed: tuple[int, float], quantity: int, value: float) -> int:
-    """The region of an enthalpy or entropy on an isobar or isotherm; NO_STATE where the envelope does not decide."""
+    """The region of an energy or an entropy on an isobar or isotherm; NO_STATE where the envelope does not decide."""
     has_light, has_dense = find_end(system, fixed, False), find_end(system, fixed, True)
     slack = ON_THE_LINE * _scale(quantity, 0.0)
     if has_light and value >= _pick(overall(system, system.ends[LIGHT_END]), quantity) - slack:
@@ -220,7 +220,7 @@ def _one_phase_on_isobar(system: System, pressure: float, side: int, sought: tup
 
 @borrowing
 def on_isobar(system: System, pressure: float, quantity: int, value: float) -> Located:
-    """By enthalpy or entropy."""
+    """By enthalpy, internal energy or entropy."""
     envelope, fixed = system.envelope, (LN_P, math.log(pressure))
     near_top = abs(fixed[1] - envelope.values[envelope.hottest, PRESSURE]) < 1e-4
     # Above a blend's critical pressure both ends are bubble points, or both dew points. That is no obstacle here.
@@ -237,5 +237,5 @@ def on_isobar(system: System, pressure: float, quantity: int, value: float) -> L
     if found.region == Region.FAILED or near_top:
         if quantity == S:
             return across_isochores(system, (S, value), (P, pressure))
-        return across_isochores(system, (P, pressure), (H, value))
+        return across_isochores(system, (P, pressure), (quantity, value))
     return found

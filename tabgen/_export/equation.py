@@ -1,5 +1,7 @@
 """The models that a table was built from, for the states that no table holds: metastable ones above all."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
@@ -17,7 +19,9 @@ Values = dict[str, Array]
 class Models:
     """At one composition. Arrays are flat, and densities are per kilogram."""
 
-    def __init__(self, table: xr.Dataset, x: Array) -> None:
+    def __init__(self, table: xr.Dataset, x: Array, factors: Mapping[str, float]) -> None:
+        """`factors` are those by which the table's variables were edited."""
+        self._factors = factors
         self.calculator = stored_config(table.attrs).calculator
         self.x = mole_fractions(self.calculator.substance, "mole", list(x[:-1, None]), 1)
         self.molar_mass = float(self.calculator.substance.molar_masses @ self.x[:, 0])
@@ -36,7 +40,7 @@ class Models:
         def index(name: str) -> tuple[int, ...]:
             return tuple(self._chosen[key] for key in standard_result(name, self._dimensions).model_dimensions)
 
-        return {name: values[index(name)] for name, values in results.items()}
+        return {name: values[index(name)] * self._factors.get(name, 1) for name, values in results.items()}
 
     def flash(self, pair: Pair, first: Array, second: Array | float) -> Flashed:
         """Its densities are molar."""

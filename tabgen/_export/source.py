@@ -12,13 +12,13 @@ from tabgen._export import accuracy, continuation
 from tabgen._export.equation import Models, Values
 from tabgen._export.ranges import Span
 from tabgen._format.layout import layout_of, models_of
-from tabgen._lookup.engine import critical_point
+from tabgen._lookup.engine import critical_point, edits
 from tabgen._lookup.grid import Grid
-from tabgen._lookup.query import parse_query
+from tabgen._lookup.query import axes_of, parse_query
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import converted, match_fractions, with_rest
-from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import Array, Phase, Status
+from tabgen._vocabulary.errors import InputError, TableError
+from tabgen._vocabulary.variables import TRANSPORT, Array, Phase, Status
 
 
 class Source:
@@ -42,10 +42,10 @@ class Source:
         self.variables = list(dict.fromkeys([*variables, *present, "temperature", "pressure"]))
         if missing := [name for name in self.variables if name not in table.variables]:
             raise InputError(f"this format needs {', '.join(missing)}, which the table was built without.")
-        grid = Grid(table)
+        self.grid = grid = Grid(table)
         self.nodes = grid.nodes
         self.fractions = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
-        query = parse_query([*self.layout.pair, *fractions], grid, "error")
+        query = parse_query([*self.layout.pair, *fractions], axes_of(grid), "error")
         given = [self.fractions[key] if isinstance(key, str) else key for key in query.inputs[2:]]
         basis = (
             match_fractions(fractions, self.layout.spellings)[0]
@@ -58,11 +58,20 @@ class Source:
 
     @cached_property
     def models(self) -> Models:
-        return Models(self.table, self.x)
+        """Where an export leaves the table for them, they must meet its values: edits are followed, or refused."""
+        stored = [name for name in self.variables if name in self.table.data_vars]
+        factors = edits(self.table, stored, self.fractions)
+        for name, factor in factors.items():
+            if factor != 1 and not (name in TRANSPORT and np.isfinite(factor)):
+                raise TableError(
+                    f"{name} was edited, and this export needs the models too, which can follow only one factor on "
+                    "viscosity or conductivity. Export a range that lies in one phase, or the table as it was built."
+                )
+        return Models(self.table, self.x, factors)
 
     def look_up(self, names: Sequence[str], **state: ArrayLike) -> Values:
         found = self.table.tabgen.lookup(names, outside="nan", **state, **self.fractions)
-        return {str(name): variable.values for name, variable in found.items()}
+        return {str(name): self.grid.in_si(str(name), variable.values) for name, variable in found.items()}
 
     @cached_property
     def _temperature_at(self) -> Any:
@@ -130,7 +139,7 @@ class Source:
         """The table's temperatures, and its pressures; those stop short of the critical region if many lie below it."""
         spans = []
         for name in ("temperature", "pressure"):
-            values = self.nodes[name] if name in self.nodes else self.table[name].values
+            values = self.nodes[name] if name in self.nodes else self.grid.values(name)
             spans.append((float(np.nanmin(values)), float(np.nanmax(values))))
         (low, high) = spans[1]
         if 4 * low < self.critical_pressure:

@@ -37,15 +37,24 @@ def writing(path: str | os.PathLike[str], mode: Literal["w", "r+"]) -> Iterator[
         yield file
 
 
-def open_dataset(path: str | os.PathLike[str], group: str | None = None, **decoding: Any) -> xr.Dataset:
+def open_dataset(path: str | os.PathLike[str], **decoding: Any) -> xr.Dataset:
     source = os.path.abspath(path)
     with NETCDF_LOCK:
         opener: Any = netCDF4.Dataset
         manager = CachingFileManager(opener, source, mode="r", lock=NETCDF_LOCK)
         try:
-            dataset = xr.open_dataset(NetCDF4DataStore(manager, group, "r", NETCDF_LOCK), **decoding)
+            dataset = xr.open_dataset(NetCDF4DataStore(manager, None, "r", NETCDF_LOCK), **decoding)
         except BaseException:
             manager.close()
             raise
     dataset.encoding["source"] = source
     return dataset
+
+
+def stored_attribute(path: str, name: str) -> object:
+    """Of the file as it is now; None if it cannot be read."""
+    try:
+        with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+            return file.getncattr(name) if name in file.ncattrs() else ""
+    except (OSError, ValueError, RuntimeError):
+        return None

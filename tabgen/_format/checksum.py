@@ -11,8 +11,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from tabgen._format.access import open_dataset
-from tabgen._format.layout import READER_GROUP, layout_of, read
+from tabgen._format.layout import layout_of, read
 from tabgen._format.surface import COORDINATE, surface_of
 from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array
@@ -90,33 +89,30 @@ def check_integrity(table: xr.Dataset) -> list[str]:
             raise _mismatch(f"the attribute {attribute}")
     if surface := surface_of(table, layout_of(table)):
         surface.check()
-    unchecked = []
-    for name, variable in table.variables.items():
-        stated = str(variable.attrs.get(ATTRIBUTE, ""))
-        if variable.dtype.kind in "OUT" or name == COORDINATE:
-            continue
-        if not stated.endswith(_over(variable.dims, variable.shape)):
+    if changed := changed_variables(table):
+        raise _mismatch(changed[0])
+    return [name for name, variable in _numeric_variables(table).items() if not _has_checksum(variable)]
+
+
+def _numeric_variables(table: xr.Dataset) -> dict[str, xr.Variable]:
+    variables = table.variables.items()
+    return {str(name): each for name, each in variables if each.dtype.kind not in "OUT" and name != COORDINATE}
+
+
+def _has_checksum(variable: xr.Variable) -> bool:
+    """One that was cut or turned since has none that fits."""
+    return str(variable.attrs.get(ATTRIBUTE, "")).endswith(_over(variable.dims, variable.shape))
+
+
+def changed_variables(table: xr.Dataset) -> list[str]:
+    changed = []
+    for name, variable in _numeric_variables(table).items():
+        if not _has_checksum(variable):
             checksum_of(variable)  # reading it may still show damage
-            unchecked.append(str(name))
             continue
+        stated = str(variable.attrs[ATTRIBUTE])
         block = re.match(r"sha256:\w+ in blocks of \(([\d, ]*)\)", stated)
         steps = [max(int(size), 1) for size in re.findall(r"\d+", block[1])] if block else []
         if stated != (checksum_of(variable, steps) if block else _format_1_checksum(variable)):
-            raise _mismatch(str(name))
-    return unchecked
-
-
-def check_reader_group(path: str) -> bool:
-    """Whether the file has the group. Its variables carry HDF5's own checksums, which the C reader meets, too."""
-    try:
-        group = open_dataset(path, READER_GROUP, decode_cf=False)
-    except OSError as error:
-        if "group not found" in str(error):
-            return False
-        raise TableError(
-            f"the table's file is damaged: opening its group {READER_GROUP} failed with '{error}'."
-        ) from None
-    with group:
-        for variable in group.variables.values():
-            read(variable)
-    return True
+            changed.append(name)
+    return changed

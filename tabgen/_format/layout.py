@@ -15,7 +15,6 @@ from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
 
 FORMAT_VERSION = 2
 VERSION_ATTRIBUTE = "tabgen_format_version"
-READER_GROUP = "reader"  # which holds what only the C reader needs
 
 
 @dataclass(frozen=True)
@@ -112,3 +111,18 @@ def read(variable: xr.Variable | xr.DataArray) -> Array:
             f"the table's file is damaged, or was replaced since it was opened: reading it failed with '{error}'."
         ) from None
     return values
+
+
+def is_in_memory(variable: xr.Variable) -> bool:
+    """xarray has no public way to ask this without loading the values. Should it drop this one, look-ups get slower."""
+    return bool(getattr(variable, "_in_memory", not variable.chunks))
+
+
+def copy_in_memory(table: xr.Dataset) -> xr.Dataset:
+    """It shares no values with the table, and no longer needs its file. Lazy variables are computed together."""
+    copy = table.compute() if any(variable.chunks for variable in table.variables.values()) else table.copy()
+    for name, variable in copy.variables.items():
+        if name not in copy.indexes:
+            values = read(variable[...])
+            variable.data = values.copy() if is_in_memory(table.variables[name]) else values
+    return copy.drop_encoding()

@@ -22,7 +22,7 @@ def sampled_nodes(shape: tuple[int, ...]) -> tuple[Array, ...]:
 def sample_contents(
     nodes: Mapping[str, Array], where: tuple[Array, ...], values: Mapping[str, Array]
 ) -> dict[str, Array]:
-    """Entries for `surface.as_coordinate`. `values` are those at the sampled nodes."""
+    """Entries for `surface.as_coordinate`. `values` are those at the sampled nodes, after their models."""
     with np.errstate(over="ignore"):
         return {
             **{f"built_{name}": each for name, each in nodes.items()},

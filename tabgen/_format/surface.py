@@ -6,7 +6,6 @@ and add no dimension to it. Format 1 kept them as coordinates with dimensions of
 
 import hashlib
 import json
-import math
 import zlib
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -130,27 +129,21 @@ class Surface:
             whole = False
         if not whole:
             raise TableError("the saturation data do not match their checksum: they are damaged, or were changed.")
-        if not all(nodes.size >= 4 and (np.diff(nodes) > 0).all() for nodes in self.axes):
-            raise TableError("this table's saturation surface is incomplete. Keep its coordinates whole.")
+
+    def _from_json(self, name: str, kind: type) -> Any:
+        """Empty if the surface has no such entry."""
+        try:
+            parsed = json.loads(self.contents[name]) if name in self.contents else kind()
+        except (ValueError, TypeError):
+            parsed = None
+        if not isinstance(parsed, kind):
+            raise TableError(f"the saturation data are damaged: {name} cannot be read.")
+        return parsed
 
     @cached_property
-    def varied(self) -> list[int]:
-        """The composition axes that have a share."""
-        return [self.layout.composition_axes.index(name) for name in self.contents["varied_axes"].split()]
-
-    @cached_property
-    def fixed(self) -> dict[int, float]:
-        fractions = json.loads(self.contents["fixed_fractions"])
-        return {self.layout.composition_axes.index(name): value for name, value in fractions.items()}
-
-    @property
-    def span(self) -> float:
-        return float(np.ravel(self.contents["relative_span"])[0])
-
-    @cached_property
-    def axes(self) -> list[Array]:
-        """The shares, the depth and the position."""
-        return [self.numbers(name) for name in (*map(share_name, range(len(self.varied))), "depth", "position")]
+    def fixed(self) -> dict[str, float]:
+        """The fractions that did not vary in the build, by axis."""
+        return self._from_json("fixed_fractions", dict)
 
     @cached_property
     def results(self) -> list[str]:
@@ -158,23 +151,23 @@ class Surface:
 
     @cached_property
     def models(self) -> dict[str, list[str]]:
-        return json.loads(self.contents.get("models", "{}"))
+        return self._from_json("models", dict)
 
     @cached_property
     def spellings(self) -> list[list[str]]:
         """Of all components, even if the composition is fixed."""
-        return json.loads(self.contents.get("component_names", "[]"))
+        return self._from_json("component_names", list)
 
-    def numbers(self, name: str) -> Array:
-        return np.ravel(np.asarray(self.contents[name], float))
-
-    def values(self, name: str, labels: Mapping[str, str] | None = None) -> Array:
-        """Over the surface's axes that it has. `labels` chooses among the models of a two-phase result."""
-        rank = len(self.varied) if name in LANDMARKS else len(self.axes) - 1 if name in EDGES else len(self.axes)
-        shape = [nodes.size for nodes in self.axes[:rank]]
-        values = self.numbers(name).reshape(-1, math.prod(shape))
-        listed = [model_dimension(each) for each in describe(name).models if model_dimension(each) in self.models]
-        return values[self.models[listed[0]].index((labels or {})[listed[0]]) if listed else 0].reshape(shape)
+    def part(self, name: str, variable: str, labels: Mapping[str, str]) -> Array:
+        """An array, flat. Where a variable's models each have a part of it, that of the labelled ones; else empty."""
+        values = np.ravel(np.asarray(self.contents.get(name, ()), float))
+        for dimension in map(model_dimension, describe(variable).models):
+            built = self.models.get(dimension, [])
+            if len(built) > 1 and labels.get(dimension) not in built:
+                return np.zeros(0)
+            if len(built) > 1:
+                values = np.array_split(values, len(built))[built.index(labels[dimension])]
+        return values
 
 
 def surface_of(table: xr.Dataset, layout: Layout) -> Surface | None:

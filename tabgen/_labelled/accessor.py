@@ -14,18 +14,15 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from tabgen._export.report import ExportReport
-    from tabgen._lookup.axes import Scheme
     from tabgen._lookup.engine import Lookup
     from tabgen._lookup.interpolator import Interpolator
 
 Variables = str | Sequence[str] | None
 
 
-def _choices(method: str, outside: str) -> tuple[Scheme, str]:
-    from tabgen._lookup.axes import Scheme
-
-    scheme = Scheme[choose("method", method, ("cubic", "linear")).upper()]
-    return scheme, choose("outside", outside, ("error", "nan", "nearest"))
+def _choices(method: str, outside: str) -> tuple[bool, str]:
+    linear = choose("method", method, ("cubic", "linear")) == "linear"
+    return linear, choose("outside", outside, ("error", "nan", "nearest"))
 
 
 class TableAccessor:

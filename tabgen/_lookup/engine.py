@@ -9,62 +9,53 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._labelled import labels
-from tabgen._lookup import flags
-from tabgen._lookup.axes import Scheme
-from tabgen._lookup.cache import Cache, Entry
-from tabgen._lookup.grid import Grid
-from tabgen._lookup.kernel.records import Prepared
-from tabgen._lookup.prepare import Field
+from tabgen._lookup.cache import Cache
+from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.prepared import Found, Prepared, Wanted
 from tabgen._lookup.query import (
-    available_variables,
-    input_rows,
-    needed_channels,
+    axes_of,
+    channels_for,
+    input_columns,
     parse_query,
     refusal,
     requested_variables,
     stored_name,
 )
-from tabgen._lookup.running import Found, Request, plain_request, run
 from tabgen._vocabulary.composition import converted, with_rest
 from tabgen._vocabulary.errors import InputError, unknown
-from tabgen._vocabulary.states import Region
-from tabgen._vocabulary.variables import TWO_PHASE_STATUS, Array, describe
+from tabgen._vocabulary.variables import NO_PHASE, Array, Status, describe
 
 _NOT_FOR_RESULTS = ("checksum", "standard_name", "comment")
 _USUAL_TEMPERATURES = (100.0, 500.0)  # K
 _WORTH_A_WINDOW, _NEEDS_A_WINDOW = 200_000, 10_000_000  # nodes
+_FEW_STATES = 1000  # whose rows are worth finding, to check only those for changes
 
 
 class Lookup:
     """One call's worth of look-ups: a table, some variables and the keys that give the state."""
 
     def __init__(
-        self, table: xr.Dataset, cache: Cache, variables: object, keys: Sequence[str], scheme: Scheme, outside: str
+        self, table: xr.Dataset, cache: Cache, variables: object, keys: Sequence[str], linear: bool, outside: str
     ) -> None:
-        self.grid, self.cache, self.scheme, self.outside = Grid(table), cache, scheme, outside
+        self.grid, self.cache, self.outside = Grid(table), cache, outside
         self.table, self.layout, self.nodes, self.models = table, self.grid.layout, self.grid.nodes, self.grid.models
-        available = available_variables(self.grid)
-        self.names = requested_variables(variables, self.grid)
-        self.stored = {name: stored_name(name, self.grid) for name in self.names}
-        self.query = parse_query(keys, self.grid, outside)
-        self.flags = [name for name in self.names if describe(name).flags]
-        numeric = [self.stored[name] for name in self.names if name not in self.flags or name not in table.variables]
-        if "phase" in self.flags and self.grid.surface:
-            numeric += [name for name in ("temperature", "pressure") if name in available]
-        if set(self.flags) & set(flags.STATUS_NAMES):
-            numeric += [name for name in flags.WATCHED if name in available]
-        if "status" in self.flags:
-            numeric += [
-                TWO_PHASE_STATUS[name] for name in numeric if name in TWO_PHASE_STATUS and name not in available
-            ]
-        self.numeric = list(dict.fromkeys([*numeric, *self.layout.pair]))
-        self.state_channels = needed_channels(self.query.pair, self.numeric, self.grid)
-        self._dimensions = {name: self._model_dimensions(name) for name in (*self.numeric, *self.flags)}
+        self.names = list(dict.fromkeys(requested_variables(variables, self.grid)))
+        self.query = parse_query(keys, axes_of(self.grid), outside)
+        self._fields = {name: self._fields_of(name) for name in self.names}
+        channels = channels_for(self.query.pair, self.layout, table.variables)
+        self._wanted = Wanted(tuple(field for each in self._fields.values() for field in each), channels, linear)
 
     def _model_dimensions(self, name: str) -> tuple[str, ...]:
         if name in self.table.variables:
             return tuple(dimension for dimension in self.models if dimension in self.table.variables[name].dims)
         return labels.standard_result(name, self.models).model_dimensions
+
+    def _model_shape(self, name: str) -> tuple[int, ...]:
+        return tuple(len(self.models[each]) for each in self._model_dimensions(name))
+
+    def _fields_of(self, name: str) -> list[Field]:
+        stored, dimensions = stored_name(name, self.grid), self._model_dimensions(name)
+        return [Field(stored, tuple(zip(dimensions, index))) for index in product(*map(range, self._model_shape(name)))]
 
     def result(self, name: str) -> labels.Result:
         if name not in self.table.variables:
@@ -72,19 +63,9 @@ class Lookup:
         attributes = {
             key: each for key, each in self.table.variables[name].attrs.items() if key not in _NOT_FOR_RESULTS
         }
-        return labels.Result(self._dimensions[name], np.int8 if name in self.flags else np.float64, attributes)
+        return labels.Result(self._model_dimensions(name), np.int8 if describe(name).flags else np.float64, attributes)
 
-    def _model_shape(self, name: str) -> tuple[int, ...]:
-        return tuple(len(self.models[each]) for each in self._dimensions[name])
-
-    def _fields(self, names: Sequence[str]) -> list[Field]:
-        return [
-            Field(name, tuple(zip(self._dimensions[name], index)))
-            for name in names
-            for index in product(*map(range, self._model_shape(name)))
-        ]
-
-    def _window(self, inputs: Array) -> Grid:
+    def _window(self, inputs: Sequence[Array]) -> Grid:
         """The compositions that the states touch. A first look-up in a large table then reads a fraction of it."""
         varied = [name for name in self.layout.composition_axes if self.nodes[name].size > 1]
         if len(varied) != 1 or math.prod(self.grid.shape) < (_NEEDS_A_WINDOW if self.cache.used else _WORTH_A_WINDOW):
@@ -96,90 +77,52 @@ class Lookup:
         first, last = np.searchsorted(nodes, [values.min(), values.max()], side="right")
         return Grid(self.table.isel({varied[0]: slice(max(min(first - 2, nodes.size - 4), 0), max(last + 2, 4))}))
 
-    def _fractions(self, inputs: Array) -> Array:
+    def _fractions(self, inputs: Sequence[Array]) -> list[Array]:
         """In the table's basis."""
+        fractions = list(inputs[2:])
         if not self.query.other_basis:
-            return inputs[2:]
+            return fractions
         other = "mole" if self.layout.basis == "mass" else "mass"
-        return converted(with_rest(list(inputs[2:])), self.layout.molar_masses, other, self.layout.basis)[:-1]
-
-    def _request(self, entry: Entry) -> Request:
-        return entry.request(self.query.pair).with_options(**self.query.options)
+        return list(converted(with_rest(fractions), self.layout.molar_masses, other, self.layout.basis)[:-1])
 
     def _by_name(self, found: Found) -> dict[str, Array]:
+        """In the units that the table states."""
         values, row = {}, 0
-        for name in self.numeric:
-            shape = self._model_shape(name)
-            values[name] = found.values[row : row + math.prod(shape)].reshape(*shape, found.values.shape[1])
-            row += math.prod(shape)
+        for name, fields in self._fields.items():
+            own = found.values[row : row + len(fields)].reshape(*self._model_shape(name), found.values.shape[1])
+            row += len(fields)
+            if describe(name).flags:
+                own = np.nan_to_num(own, nan=NO_PHASE if name == "phase" else Status.UNDEFINED).astype(np.int8)
+            elif to_si := self.grid.to_si(name):
+                own = (own - to_si.offset) / to_si.factor
+            values[name] = own
         return values
 
-    def _run(self, inputs: Array, details: bool) -> tuple[Grid, Entry, Found]:
-        grid, fields, stale = self._window(inputs), self._fields(self.numeric), None
+    def _run(self, inputs: Sequence[Array], outcomes: bool) -> tuple[Prepared, Found]:
+        grid, stale = self._window(inputs), None
         while True:
-            entry, is_new = self.cache.entry(grid, fields, self.state_channels, self.scheme, stale)
-            found = run(entry.prepared, self._request(entry), inputs, details)
-            values = self._by_name(found)
-            if is_new or entry.is_current(
-                grid, [*self._fractions(inputs), *(values[name] for name in self.layout.pair)]
-            ):
+            entry, is_new = self.cache.entry(grid, self.grid, self._wanted, stale)
+            question = entry.prepared.question(self.query.pair, **self.query.options)
+            found = entry.prepared.look_up(question, inputs, outcomes or inputs[0].size <= _FEW_STATES)
+            rows = [] if found.outcomes is None else [found.outcomes["point"][:, 0]]
+            if is_new or entry.is_current(grid, self.grid, [*self._fractions(inputs), *rows]):
                 break
             stale = entry
         if found.refused and self.outside == "error":
-            details_of = found.details if details else run(entry.prepared, self._request(entry), inputs, True).details
-            raise refusal(self.query, self.layout, self.nodes, inputs, details_of)
-        return entry.grid.on(grid.table), entry, found
-
-    def _inputs(self, arrays: dict[str, Array]) -> Array:
-        return input_rows(self.query, arrays, next(iter(arrays.values())).size if arrays else 1)
+            told = entry.prepared.look_up(question, inputs, outcomes=True).outcomes
+            raise refusal(self.query, axes_of(self.grid), inputs, told)
+        return entry.prepared, found
 
     def values(self, arrays: dict[str, Array]) -> dict[str, Array]:
-        inputs = self._inputs(arrays)
-        grid, entry, found = self._run(inputs, details=bool(self.flags))
-        values = self._by_name(found)
-        results = {name: values[stored] for name, stored in self.stored.items() if name not in self.flags}
-        if not self.flags:
-            return results
-        corners = flags.Corners(grid, [*self._fractions(inputs), *found.details["point"].T], found.details)
-        others = self._other_interpolants(entry, inputs, found) if set(self.flags) & set(flags.STATUS_NAMES) else []
-        for name in self.flags:
-            if name == "phase":
-                results[name] = flags.phase_of(corners, values)
-            elif name not in self.table.variables:
-                results[name] = flags.status_in_dome(values[name])
-            else:
-                results[name] = self._status(name, corners, values, others)
-        return results
-
-    def _other_interpolants(self, entry: Entry, inputs: Array, found: Found) -> list[flags.Comparison]:
-        parabolas = [self._by_name(run(each, self._request(entry), inputs)) for each in entry.parabolas]
-        at_solution = np.array([*found.details["point"].T, *self._fractions(inputs)])
-        linear = self._by_name(self._in_same_regions(entry.linear, at_solution, found))
-        return flags.comparisons(parabolas, linear)
-
-    def _in_same_regions(self, table: Prepared, inputs: Array, found: Found) -> Found:
-        """Look up states on the table's own axes, each on the sheet on which another was found."""
-        regions = found.details.copy()
-        regions["region"] = np.minimum(regions["region"], Region.SPLIT)
-        request = plain_request(table, self.layout.pair).with_options(nearest=True, region_is_given=True)
-        return run(table, request, inputs, regions)
-
-    def _status(
-        self, name: str, corners: flags.Corners, values: dict[str, Array], others: list[flags.Comparison]
-    ) -> Array:
-        doubtful = corners.details["moved"] | flags.unresolved(name, corners, values, others)
-        stored = [corners.grid.values(name, dict(field.selection)) for field in self._fields([name])]
-        status = np.array([flags.status_of(name, corners, each, doubtful) for each in stored])
-        status = status.reshape(*self._model_shape(name), doubtful.size)
-        for source in set(TWO_PHASE_STATUS.values()) & set(values) if name == "status" else ():
-            status = labels.with_status(status, flags.status_in_dome(values[source]), source, self.models)
-        return status
+        return self._by_name(self._run(input_columns(self.query, arrays), outcomes=False)[1])
 
     def derivatives(self, along: str, arrays: dict[str, Array]) -> dict[str, Array]:
         """Central differences of the interpolant, over a step so short that they equal its derivative."""
-        inputs = self._inputs(arrays)
-        _, entry, found = self._run(inputs, details=True)
-        centre = np.array([*found.details["point"].T, *self._fractions(inputs)])
+        inputs = input_columns(self.query, arrays)
+        prepared, found = self._run(inputs, outcomes=True)
+        assert found.outcomes is not None
+        on_same_sheets = prepared.question(self.layout.pair, clamps=True, keeps_regions=True)
+        centre = np.array([*found.outcomes["point"].T, *self._fractions(inputs)])
         row, nodes = (*self.layout.pair, *self.layout.composition_axes).index(along), self.nodes[along]
         step = 1e-5 * np.diff(nodes)[np.clip(np.searchsorted(nodes, centre[row]) - 1, 0, nodes.size - 2)]
         highest = np.minimum(nodes[-1], 1 - centre[2:].sum(axis=0) + centre[row]) if row >= 2 else nodes[-1]
@@ -187,14 +130,19 @@ class Lookup:
         for sign in (-1, 1):
             moved = centre.copy()
             moved[row] = np.clip(centre[row] + sign * step, nodes[0], highest)
-            ends.append((moved[row], self._by_name(self._in_same_regions(entry.prepared, moved, found))))
+            ends.append((moved[row], self._by_name(prepared.look_up(on_same_sheets, list(moved), found.outcomes))))
         (low, below), (high, above) = ends
         with np.errstate(invalid="ignore", divide="ignore"):
-            return {name: (above[stored] - below[stored]) / (high - low) for name, stored in self.stored.items()}
+            return {name: (above[name] - below[name]) / (high - low) for name in self.names}
 
     def critical_point(self, arrays: dict[str, Array]) -> tuple[float, float]:
-        details = self._run(self._inputs(arrays), details=True)[2].details
-        return float(details["critical_temperature"][0]), float(details["critical_pressure"][0])
+        outcomes = self._run(input_columns(self.query, arrays), outcomes=True)[1].outcomes
+        assert outcomes is not None
+        return float(outcomes["critical_temperature"][0]), float(outcomes["critical_pressure"][0])
+
+    def edits(self, arrays: dict[str, Array]) -> dict[str, float]:
+        prepared = self._run(input_columns(self.query, arrays), outcomes=False)[0]
+        return {field.name: prepared.edit(k) for k, field in enumerate(self._wanted.fields)}
 
 
 def lookup(job: Lookup, state: dict[str, ArrayLike]) -> xr.Dataset:
@@ -206,10 +154,10 @@ def derivative(job: Lookup, along: object, state: dict[str, ArrayLike]) -> xr.Da
     axes = [name for name, nodes in job.nodes.items() if nodes.size > 1]
     if not isinstance(along, str) or along not in axes:
         raise unknown("axis", along, axes)
-    if job.flags:
-        raise InputError(f"variables: {job.flags[0]} is a flag and has no derivative.")
     results = {}
     for name in job.names:
+        if describe(name).flags:
+            raise InputError(f"variables: {name} is a flag and has no derivative.")
         plain = job.result(name)
         about = {"long_name": f"derivative of {plain.attributes.get('long_name', name)} by {describe(along).long_name}"}
         if "units" in plain.attributes:
@@ -218,11 +166,24 @@ def derivative(job: Lookup, along: object, state: dict[str, ArrayLike]) -> xr.Da
     return labels.apply(lambda arrays: job.derivatives(along, arrays), state, results, job.models)
 
 
+def _at_any_state(
+    table: xr.Dataset, variables: Sequence[str], fractions: dict[str, float], outside: str
+) -> tuple[Lookup, dict[str, Array]]:
+    grid = Grid(table)
+    has_state = (grid.values("phase") >= 0).reshape(-1, *grid.shape[-2:])
+    anywhere = np.unravel_index(np.argmax(has_state.sum(axis=0)), grid.shape[-2:])
+    state = {name: grid.nodes[name][index] for name, index in zip(grid.layout.pair, anywhere)} | fractions
+    job = Lookup(table, Cache(), variables or grid.layout.pair[0], list(state), False, outside)
+    return job, {key: np.array([value]) for key, value in state.items()}
+
+
 def critical_point(table: xr.Dataset, fractions: dict[str, float]) -> tuple[float, float]:
     """Temperature and pressure. A composition outside the table raises OutOfRangeError."""
-    grid = Grid(table)
-    pair = grid.layout.pair
-    anywhere = np.unravel_index(np.argmax((grid.phase >= 0).reshape(-1, *grid.shape[-2:]).sum(axis=0)), grid.shape[-2:])
-    state = {name: grid.nodes[name][index] for name, index in zip(pair, anywhere)} | fractions
-    job = Lookup(table, Cache(), pair[0], list(state), Scheme.CUBIC, "error")
-    return job.critical_point({key: np.array([value]) for key, value in state.items()})
+    job, state = _at_any_state(table, [], fractions, "error")
+    return job.critical_point(state)
+
+
+def edits(table: xr.Dataset, variables: Sequence[str], fractions: dict[str, float]) -> dict[str, float]:
+    """The factor by which each variable differs from what was built; NaN after any other change."""
+    job, state = _at_any_state(table, variables, fractions, "nan")
+    return job.edits(state)

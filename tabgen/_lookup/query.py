@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tabgen._core.library import STATE_CHANNELS, Problem
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
-from tabgen._lookup.kernel.records import Problem
-from tabgen._lookup.prepare import STATE_CHANNELS
 from tabgen._vocabulary.composition import component_of, match_fractions, phase_fraction_name, split_keys
 from tabgen._vocabulary.errors import InputError, OutOfRangeError, unknown
 from tabgen._vocabulary.pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, QUALITY_PAIRS, TEMPERATURE_DENSITY, Pair
-from tabgen._vocabulary.variables import VARIABLES, Array, describe, is_two_phase
+from tabgen._vocabulary.variables import DENSITY_SLOPES, VARIABLES, Array, describe, is_two_phase
 
 _REASONS = {
     Problem.NO_STATE: "there is no such state (a quality lies between 0 and 1, and ends at the critical point)",
@@ -32,7 +31,7 @@ class Query(NamedTuple):
 
     @property
     def options(self) -> dict[str, bool]:
-        return {"other_basis": self.other_basis, "nearest": self.nearest}
+        return {"other_basis": self.other_basis, "clamps": self.nearest}
 
 
 class Axes(NamedTuple):
@@ -50,9 +49,9 @@ def axes_of(grid: Grid) -> Axes:
     return Axes(grid.layout, grid.nodes, list(dict.fromkeys(pairs)))
 
 
-def parse_query(keys: Iterable[str], table: Grid | Axes, outside: str) -> Query:
+def parse_query(keys: Iterable[str], axes: Axes, outside: str) -> Query:
     """An axis with a single node, such as one left by `sel`, need not be given."""
-    layout, nodes, pairs = axes_of(table) if isinstance(table, Grid) else table
+    layout, nodes, pairs = axes
     state, fractions = split_keys(dict.fromkeys(keys))
     single = {name: float(values[0]) for name, values in nodes.items() if values.size == 1}
     implied = [name for name in layout.pair if name in single and name not in state][: max(2 - len(state), 0)]
@@ -66,19 +65,12 @@ def parse_query(keys: Iterable[str], table: Grid | Axes, outside: str) -> Query:
     return Query(pair, inputs, basis != layout.basis, outside == "nearest")
 
 
-def require_channels(pair: Pair, layout: Layout, available: Collection[Hashable]) -> list[str]:
+def channels_for(pair: Pair, layout: Layout, available: Collection[Hashable]) -> tuple[str, ...]:
     """The state variables that solving for a pair needs."""
-    needed = [name for name in pair if pair != layout.pair and pair[1] != "quality" and name in STATE_CHANNELS]
+    needed = tuple(name for name in pair if pair != layout.pair and pair[1] != "quality" and name in STATE_CHANNELS)
     if missing := [name for name in needed if name not in available]:
         raise InputError(f"this table lacks {missing[0]}, which a look-up by {' and '.join(pair)} needs.")
     return needed
-
-
-def needed_channels(pair: Pair, outputs: Sequence[str], grid: Grid) -> tuple[str, ...]:
-    needed = require_channels(pair, grid.layout, grid.table.variables)
-    if grid.layout.pair == TEMPERATURE_DENSITY and "pressure" in outputs:
-        needed.append("pressure")  # to meet the dome's
-    return tuple(name for name in STATE_CHANNELS if name in needed)
 
 
 def available_variables(grid: Grid) -> list[str]:
@@ -107,35 +99,37 @@ def stored_name(name: str, grid: Grid) -> str:
 def requested_variables(variables: object, grid: Grid) -> list[str]:
     available = available_variables(grid)
     names = listed_variables(available if variables is None else variables)
+    by_name = [*two_phase_results(grid), *(DENSITY_SLOPES if grid.surface else ())]
     for name in names:
-        if name in available or stored_name(name, grid) in two_phase_results(grid):
+        if name in available or stored_name(name, grid) in by_name:
             continue
         if is_two_phase(name) and grid.surface and not grid.surface.results:
             raise InputError(f"{name}: this table was built before tabgen gave it. Rebuild it: tabgen build TABLE.")
         kind = "variable for this table" if name in VARIABLES or is_two_phase(name) else "variable"
-        raise unknown(kind, name, [*available, *two_phase_results(grid)])
+        raise unknown(kind, name, [*available, *by_name])
     return names
 
 
-def refusal(query: Query, layout: Layout, nodes: dict[str, Array], inputs: Array, details: Array) -> OutOfRangeError:
-    """The error for the first state that was refused. `inputs` is [row, state]."""
-    bad = np.flatnonzero(details["problem"] > Problem.NAN_INPUT)
-    first = details[bad[0]]
+def refusal(query: Query, axes: Axes, inputs: Sequence[Array], outcomes: Array | None) -> OutOfRangeError:
+    """The error for the first state that was refused."""
+    assert outcomes is not None
+    bad = np.flatnonzero(outcomes["problem"] > Problem.NAN_INPUT)
+    first = outcomes[bad[0]]
     state = ", ".join(
-        f"{key}={value:.8g}" for key, value in zip(query.inputs, inputs[:, bad[0]]) if isinstance(key, str)
+        f"{key}={values[bad[0]]:.8g}" for key, values in zip(query.inputs, inputs) if isinstance(key, str)
     )
     if first["problem"] == Problem.OUTSIDE:
-        axis = layout.axes[first["axis"]]
-        span = f"{nodes[axis][0]:.8g} to {nodes[axis][-1]:.8g} {describe(axis).units.removeprefix('1')}".strip()
+        axis = axes.layout.axes[abs(first["bound"]) - 1]
+        low, high = axes.nodes[axis][[0, -1]]
+        span = f"{low:.8g} to {high:.8g} {describe(axis).units.removeprefix('1')}".strip()
         reason = f"its {axis} is outside the table's range of {span}"
     else:
-        reason = _REASONS[Problem(first["problem"])].format(first=layout.pair[0])
-    others = f" ({bad.size - 1} more of the {details.size} states fail too.)" if bad.size > 1 else ""
+        reason = _REASONS[Problem(first["problem"])].format(first=axes.layout.pair[0])
+    others = f" ({bad.size - 1} more of the {outcomes.size} states fail too.)" if bad.size > 1 else ""
     return OutOfRangeError(f"cannot look up {state}: {reason}.{others} outside='nan' or 'nearest' avoids this error.")
 
 
-def input_rows(query: Query, arrays: dict[str, Array], count: int) -> Array:
-    rows = np.empty((len(query.inputs), count))
-    for row, key in zip(rows, query.inputs):
-        row[:] = arrays[key] if isinstance(key, str) else key
-    return rows
+def input_columns(query: Query, arrays: dict[str, Array]) -> list[Array]:
+    """From flat arrays of one size."""
+    count = next(iter(arrays.values())).size if arrays else 1
+    return [arrays[key] if isinstance(key, str) else np.broadcast_to(key, count) for key in query.inputs]

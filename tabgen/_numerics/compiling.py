@@ -79,7 +79,8 @@ class CompileNotice(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         dispatcher, log = started.data["dispatcher"], logging.getLogger("tabgen")
-        module = dispatcher.py_func.__module__
+        # Other people's functions come here too, and one made by `exec` has no module.
+        module = getattr(getattr(dispatcher, "py_func", None), "__module__", None) or ""
         if module.startswith("tabgen.") and not dispatcher.targetoptions.get("no_cpython_wrapper"):
             if not self.given:
                 log.info("Compiling kernels for this machine; later runs reuse them.")

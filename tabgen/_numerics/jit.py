@@ -109,12 +109,6 @@ def as_compiled_for(array: Array) -> Array:
     return np.require(array, float, ["C", "W", "A"])
 
 
-def awaits_compiling(dispatcher: Any) -> bool:
-    """Whether a kernel has a place on disk, and nothing is there yet."""
-    files = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
-    return isinstance(files, KernelFiles) and not dispatcher.signatures and not files.paths()
-
-
 @cache
 def _source_digest(module_name: str) -> str:
     """Of a module and all that it imports from tabgen, however indirectly: constants are compiled in, too."""

@@ -27,9 +27,6 @@ class KernelFiles:
     def _path(self, key: Any) -> Path:
         return self.folder / f"{self.prefix}{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.kernel"
 
-    def paths(self) -> list[Path]:
-        return list(self.folder.glob(f"{self.prefix}*.kernel"))
-
     def load(self, key: Any) -> Any:
         try:
             contents = self._path(key).read_bytes()
@@ -48,5 +45,5 @@ class KernelFiles:
                 unfinished.unlink(missing_ok=True)
 
     def flush(self) -> None:
-        for path in self.paths():
+        for path in self.folder.glob(f"{self.prefix}*.kernel"):
             path.unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.substance import Substance, gas_only_caveat
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._state.coexistence import two_phase_results
+from tabgen._state.density_slopes import density_slopes
 from tabgen._state.locating import Locator
 from tabgen._state.reference_state import Reference, shifted
 from tabgen._state.selection import Selection
@@ -97,7 +98,9 @@ class Calculator:
                     self._fill_without_equation(out, first[piece], second[piece], x[:, piece])
                 else:
                     self._fill(out, Flashed._make(row[piece] for row in found), x[:, piece], pair[1] == "quality")
-        results[pair[0]], results[pair[1]] = np.array(first), np.array(second)
+            results[pair[0]], results[pair[1]] = np.array(first), np.array(second)
+            if self.substance.has_equation and two_phase:
+                results |= density_slopes(results, phases)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
     def in_equilibrium(self, pair: Pair, first: Array, second: Array, x: Array) -> dict[str, Array]:

@@ -18,7 +18,7 @@ from tabgen._vocabulary.composition import converted, match_fractions, phase_fra
 from tabgen._vocabulary.errors import unknown
 from tabgen._vocabulary.pairs import check_physical, listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, Pair
-from tabgen._vocabulary.variables import TWO_PHASE_STATUS, UNCERTAINTIES, Array, is_two_phase
+from tabgen._vocabulary.variables import DENSITY_SLOPES, TWO_PHASE_STATUS, UNCERTAINTIES, Array, is_two_phase
 
 
 def properties(
@@ -59,7 +59,7 @@ def properties(
     asked = [] if variables is None else listed_variables(variables)
     calculator = Calculator(substance, select(models, substance), reference, asked)
     stored = _requested(variables, calculator)
-    two_phase = any(map(is_two_phase, stored.values()))
+    two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES for name in stored.values())
     warn(estimate_caveat(substance))
     critical = [each.critical_temperature for each in substance.components]
     labels.warn_of_stale_units(state, (0.25 * min(critical), max(1.4 * max(critical), 480)))
@@ -83,6 +83,7 @@ def properties(
 def _requested(variables: object, calculator: Calculator) -> dict[str, str]:
     """Each name as the user spelt it, with its usual spelling."""
     known = [*calculator.names, *two_phase_names(calculator.substance)]
+    known += DENSITY_SLOPES if calculator.substance.has_equation else ()
     spellings = [each.aliases for each in calculator.substance.components]
     names = listed_variables(calculator.names if variables is None else variables)
     stored = {name: phase_fraction_name(name, spellings) or name for name in names}

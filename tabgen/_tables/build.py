@@ -6,8 +6,7 @@ import math
 import os
 import shutil
 import threading
-from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,16 +16,14 @@ from tqdm import tqdm
 from tabgen._format.access import open_dataset
 from tabgen._format.checksum import TEXTS_ATTRIBUTE, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
-from tabgen._lookup.precompile import compiling_meanwhile
-from tabgen._lookup.stored import ReaderContents, reader_contents
 from tabgen._state.notes import estimate_caveat, status_caveats, warn
 from tabgen._state.settings import whole_number
 from tabgen._tables import netcdf, refine, schedule
 from tabgen._tables.config import is_table, load_config
-from tabgen._tables.cost import check_disk, raw_bytes
+from tabgen._tables.cost import check_disk
 from tabgen._tables.spool import Spool, spool_for
 from tabgen._tables.sweep import Index, Sweep
-from tabgen._tables.verify import Errors, lookup_errors
+from tabgen._tables.verify import lookup_errors
 from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.variables import Status
 
@@ -36,7 +33,6 @@ if TYPE_CHECKING:
 _VERIFIED_STATES = 4000
 _LOG = logging.getLogger("tabgen")
 _NEXT_TO_NOTHING = 10e6  # bytes
-_LOADED_BYTES = 300e6
 
 
 def build(
@@ -74,13 +70,9 @@ def build(
         return sweep.dataset(workers)
     try:
         check_disk(sweep, path)
-        with (
-            schedule.cluster_client(scheduler) as client,
-            spool_for(path, sweep.fingerprint) as spool,
-            compiling_meanwhile() as wait_for_kernels,
-        ):
+        with schedule.cluster_client(scheduler) as client, spool_for(path, sweep.fingerprint) as spool:
             _compute(sweep, spool, client, workers, progress)
-            caveats = _write(sweep, spool, path, workers, wait_for_kernels)
+            caveats = _write(sweep, spool, path, workers)
     except OSError as error:
         reason = error.strerror or error
         if isinstance(error, PermissionError) and error.filename2:  # in replacing it, as Windows refuses
@@ -122,9 +114,7 @@ def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int |
             schedule.run_on_cluster(sweep, missing, store, client)
 
 
-def _write(
-    sweep: Sweep, spool: Spool, path: Path, workers: int | None, wait_for_kernels: Callable[[], object]
-) -> list[str]:
+def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[str]:
     """Assemble, verify and move into place; return what the user should be warned of."""
     table, unfinished = sweep.dataset(workers), spool.folder / "unfinished"
     small = table.drop_vars(list(sweep.results)).compute(scheduler="synchronous")
@@ -133,9 +123,8 @@ def _write(
         counts = netcdf.assemble(unfinished, table, sweep, spool)
         with open_dataset(unfinished, cache=False) as written:
             written.attrs = table.attrs
-            wait_for_kernels()
             _LOG.info("Verifying look-ups against the models at %d states.", _VERIFIED_STATES)
-            for_reader, errors = _derived(written, sweep, workers)
+            errors = lookup_errors(written, sweep.config.calculator, _VERIFIED_STATES)
         caveats = status_caveats(counts)
         attributes: dict[str, object] = {
             "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
@@ -146,7 +135,7 @@ def _write(
             attributes["tolerance_statement"] = statement
             caveats += [] if met else [statement]
         attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
-        netcdf.finish(unfinished, attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, for_reader)
+        netcdf.finish(unfinished, attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]})
         with open(unfinished, "r+b") as file:
             os.fsync(file.fileno())
         os.replace(unfinished, path)
@@ -157,18 +146,6 @@ def _write(
     finally:
         unfinished.unlink(missing_ok=True)
     return caveats
-
-
-def _derived(written: xr.Dataset, sweep: Sweep, workers: int | None) -> tuple[ReaderContents, Errors]:
-    calculator = sweep.config.calculator
-    if workers == 1 or raw_bytes(sweep) > _LOADED_BYTES:
-        return reader_contents(written), lookup_errors(written, calculator, _VERIFIED_STATES)
-    # Only from memory: either thread might collect, and so close, a user's file while the other reads.
-    loaded = written.compute().drop_encoding()
-    with ThreadPoolExecutor(1) as pool:
-        for_reader = pool.submit(reader_contents, loaded.copy())
-        errors = lookup_errors(loaded, calculator, _VERIFIED_STATES)
-        return for_reader.result(), errors
 
 
 def _cause(error: RuntimeError, folder: Path) -> str:

@@ -14,9 +14,8 @@ import xarray as xr
 
 from tabgen._format import checksum
 from tabgen._format.access import writing
-from tabgen._format.layout import READER_GROUP, VERSION_ATTRIBUTE
+from tabgen._format.layout import VERSION_ATTRIBUTE
 from tabgen._format.surface import COORDINATE
-from tabgen._lookup.stored import ReaderContents
 from tabgen._tables import chunk_writer
 from tabgen._tables.spool import COMPRESSION_LEVEL, COUNTS, Spool
 from tabgen._tables.sweep import Sweep
@@ -57,18 +56,8 @@ def _copy_chunks(path: Path, sweep: Sweep, spool: Spool) -> None:
         raise OSError(f"h5py failed with '{said[0] if said else f'status {ended.returncode}'}'")
 
 
-def finish(path: Path, attributes: Mapping[str, object], for_reader: ReaderContents) -> None:
+def finish(path: Path, attributes: Mapping[str, object]) -> None:
     with writing(path, "r+") as file:
-        group = file.createGroup(READER_GROUP)
-        group.setncatts(for_reader.attributes)
-        arrays = {name: values for name, values in for_reader.variables.items() if values.size}
-        for size in sorted({values.size for values in arrays.values()}):
-            group.createDimension(f"length_{size}", size)
-        for name, values in arrays.items():
-            storage: dict[str, Any] = {"fletcher32": True} | (_COMPRESSED if values.nbytes > 4096 else {})
-            group.createVariable(name, values.dtype, f"length_{values.size}", fill_value=False, **storage)
-        for name, values in arrays.items():  # after all are defined, or netCDF would go over them all for each
-            group[name][:] = values
         file.setncatts(attributes)
 
 

@@ -142,7 +142,7 @@ class Sweep:
         *fractions, first, second = (nodes[index] for nodes, index in zip(self.nodes.values(), where))
         x = mole_fractions(self.config.substance, self.layout.basis, fractions, first.size)
         found = self.config.calculator(self.layout.pair, first, second, x)
-        return sample_contents(self.nodes, where, {name: found[name] for name in self.results if found[name].ndim == 1})
+        return sample_contents(self.nodes, where, {name: found[name] for name in self.results})
 
     def _attributes(self) -> dict[str, object]:
         substance, libraries = self.config.substance, ("CoolProp", "numba", "numpy", "xarray", "dask")

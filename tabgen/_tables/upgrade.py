@@ -1,7 +1,8 @@
-"""Writing a table anew in the present format, with what the C reader needs. No value is computed again."""
+"""Writing a table anew in the present format, with checksums of its present values. No value is computed again."""
 
 import os
 import uuid
+import warnings
 from collections.abc import Hashable
 from pathlib import Path
 
@@ -13,19 +14,18 @@ from tabgen._format.access import writing
 from tabgen._format.layout import FORMAT_VERSION, VERSION_ATTRIBUTE, open_table, read
 from tabgen._format.sample import sample_contents, sampled_nodes
 from tabgen._format.surface import COORDINATE, as_coordinate
-from tabgen._lookup.consistency import check_consistent
-from tabgen._lookup.grid import Grid
-from tabgen._lookup.prepare import Field, Preparation
-from tabgen._lookup.stored import reader_contents
+from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.prepared import Prepared, Wanted
 from tabgen._tables import netcdf
-from tabgen._vocabulary.errors import TableError
+from tabgen._vocabulary.errors import TabgenWarning, TableError
 from tabgen._vocabulary.states import STATE_NAMES
 
 
 def _in_present_format(table: xr.Dataset) -> xr.Dataset:
-    """With ascending axes in the usual order, as the C reader wants them."""
+    """With ascending axes in the usual order."""
     grid = Grid(table)
-    check_consistent(Preparation(grid), map(Field, STATE_NAMES))
+    for name in set(STATE_NAMES) & set(table.data_vars):
+        Prepared(grid, Wanted((Field(name),), ()))  # which refuses an edit of the state
     if grid.surface and not grid.surface.packed:
         where = sampled_nodes(grid.shape)
         names = [str(name) for name, each in table.data_vars.items() if set(each.dims) == set(table["phase"].dims)]
@@ -51,13 +51,20 @@ def upgrade(source: str | os.PathLike[str], output: str | os.PathLike[str] | Non
         with open_table(source) as opened:
             if str(opened.attrs[VERSION_ATTRIBUTE]) == "1":
                 checksum.check_integrity(opened)  # or new checksums would vouch for damaged values
+            elif changed := checksum.changed_variables(opened):
+                warnings.warn(
+                    f"{', '.join(changed)} did not match their checksums, and get new ones. Unless you changed them, "
+                    "the file is damaged: build it again.",
+                    TabgenWarning,
+                    stacklevel=2,
+                )
             table = _in_present_format(opened)
             for variable in table.variables.values():
                 variable.attrs = _storable(variable.attrs)
                 read(variable)
             with writing(unfinished, "w") as file:
                 netcdf.define(file, table, {})
-            netcdf.finish(unfinished, {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, reader_contents(table))
+            netcdf.finish(unfinished, {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]})
         os.replace(unfinished, path)
     except (OSError, RuntimeError) as error:
         raise TableError(

@@ -52,7 +52,8 @@ class Errors:
 def _tiles(table: xr.Dataset, layout: Layout, random: np.random.Generator) -> list[tuple[xr.Dataset, dict[str, Array]]]:
     """Parts of the table small enough for memory, each with the nodes between which it answers as the whole does."""
     sizes = {name: table.sizes[name] for name in layout.axes if name in table.dims}
-    nodes = {name: np.atleast_1d(read(table[name])) for name in layout.axes}
+    grid = Grid(table)
+    nodes = {name: grid.in_si(name, np.atleast_1d(read(table[name]))) for name in layout.axes}
     if math.prod(sizes.values()) <= _WHOLE_UP_TO:
         return [(table, nodes)]
     widths = dict.fromkeys(layout.composition_axes, 4) | dict(zip(layout.pair, (_TILE_ROWS, _TILE_COLUMNS)))
@@ -105,7 +106,8 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
     x = mole_fractions(
         calculator.substance, layout.basis, [states[name] for name in layout.composition_axes], first.size
     )
-    two_phase_names = [name for name in two_phase_results(Grid(tile)) if not describe(name).flags]
+    grid = Grid(tile)
+    two_phase_names = [name for name in two_phase_results(grid) if not describe(name).flags]
     exact = in_any_order(calculator, layout.pair, first, second, x, two_phase=bool(two_phase_names))
     real, critical = exact["phase"] != NO_PHASE, np.zeros(first.size, bool)
     if calculator.substance.has_equation:
@@ -126,13 +128,16 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
                 if name in CONDUCTIVITY_PARTS
                 else describe(name).least_scale
             )
-            errors[name] = _relative(values.values, _exact_like(exact, name, values, calculator), scale)
+            errors[name] = _relative(
+                grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), scale
+            )
     two_phase = exact["phase"] == Phase.TWO_PHASE
     if layout.pair == TEMPERATURE_DENSITY and "pressure" in names and tile["density"].size > 1:
         by_pressure = {key: value for key, value in states.items() if key != "density"} | {
             "pressure": exact["pressure"]
         }
         density = tile.copy().tabgen.lookup("density", outside="nearest", **by_pressure)["density"].values
+        density = grid.in_si("density", density)
         errors[DENSITY_BY_PRESSURE] = np.where(two_phase, np.nan, _relative(density, second, 0))
     kept = {key: values[real] for key, values in states.items()}
     return Errors(kept, {name: each[real] for name, each in errors.items()}, critical[real], two_phase[real])

@@ -19,14 +19,11 @@ PAIRS: tuple[Pair, ...] = (
     ("enthalpy", "entropy"),
     ("density", "pressure"),
     ("temperature", "entropy"),
+    ("pressure", "internal_energy"),
 )
 TEMPERATURE_DENSITY: Pair = ("temperature", "density")
 QUALITY_PAIRS: tuple[Pair, ...] = (("temperature", "quality"), ("pressure", "quality"))
 GRID_PAIRS = (TEMPERATURE_DENSITY, ("temperature", "pressure"), ("pressure", "enthalpy"), *QUALITY_PAIRS)
-
-
-def numbers_of(pair: Pair) -> tuple[int, int]:
-    return STATE_NAMES.index(pair[0]), STATE_NAMES.index(pair[1])
 
 
 class Region(IntEnum):

@@ -1,4 +1,4 @@
-"""The vocabulary: each variable and flag, described once."""
+"""The vocabulary: each variable and flag. How one is interpolated stands in _core/c/base/variables.c."""
 
 import re
 from dataclasses import dataclass, replace
@@ -41,23 +41,10 @@ def raised(status: Array, to: Status, where: Array | bool) -> Array:
     return np.where(where, np.maximum(status, np.int8(to)), status) if np.any(where) else status
 
 
-class Form(IntEnum):
-    """What is interpolated in a variable's place. A reciprocal stays smooth where the variable itself diverges."""
-
-    PLAIN = 0
-    LOGARITHM = 1
-    RECIPROCAL = 2
-    RECIPROCAL_SQUARE = 3
-
-
 @dataclass(frozen=True)
 class Variable:
     units: str
     long_name: str
-    form: Form = Form.PLAIN
-    density_power: int = 0  # it is divided by these powers first: in a dilute gas it is proportional to them
-    pressure_power: int = 0
-    limits: tuple[float, float] = (-1e300, 1e300)
     least_scale: float = 0.0  # of a variable that passes through zero: its errors are relative to no less than this
     models: tuple[str, ...] = ()  # the properties whose choice of model it depends on
     flags: type[IntEnum] | None = None
@@ -80,28 +67,24 @@ CONDUCTIVITY_PARTS = tuple(f"{CONDUCTIVITY}_{part}" for part in ("dilute", "resi
 
 VARIABLES = {
     "temperature": Variable("K", "temperature"),
-    "density": Variable("kg m-3", "density", Form.LOGARITHM),
-    "pressure": Variable("Pa", "pressure", density_power=1),
+    "density": Variable("kg m-3", "density"),
+    "pressure": Variable("Pa", "pressure"),
     "enthalpy": Variable("J kg-1", "specific enthalpy", least_scale=1e5),
     "entropy": Variable("J kg-1 K-1", "specific entropy", least_scale=1e3),
     "internal_energy": Variable("J kg-1", "specific internal energy", least_scale=1e5),
     "quality": Variable("1", "vapour mass fraction", least_scale=1.0),
-    "cp": Variable("J kg-1 K-1", "isobaric specific heat capacity", Form.RECIPROCAL),
-    "cv": Variable("J kg-1 K-1", "isochoric specific heat capacity", Form.LOGARITHM),
-    "speed_of_sound": Variable("m s-1", "speed of sound", Form.LOGARITHM),
-    "drho_dp": Variable("kg m-3 Pa-1", "derivative of density by pressure at constant temperature", Form.RECIPROCAL),
-    "drho_dT": Variable(
-        "kg m-3 K-1", "derivative of density by temperature at constant pressure", Form.RECIPROCAL, density_power=1
-    ),
-    CONDUCTIVITY: Variable("W m-1 K-1", "thermal conductivity", Form.LOGARITHM, models=(CONDUCTIVITY,)),
+    "cp": Variable("J kg-1 K-1", "isobaric specific heat capacity"),
+    "cv": Variable("J kg-1 K-1", "isochoric specific heat capacity"),
+    "speed_of_sound": Variable("m s-1", "speed of sound"),
+    "drho_dp": Variable("kg m-3 Pa-1", "derivative of density by pressure at constant temperature"),
+    "drho_dT": Variable("kg m-3 K-1", "derivative of density by temperature at constant pressure"),
+    CONDUCTIVITY: Variable("W m-1 K-1", "thermal conductivity", models=(CONDUCTIVITY,)),
     CONDUCTIVITY_PARTS[0]: Variable("W m-1 K-1", "dilute-gas part of thermal conductivity", models=(CONDUCTIVITY,)),
     CONDUCTIVITY_PARTS[1]: Variable("W m-1 K-1", "residual part of thermal conductivity", models=(CONDUCTIVITY,)),
     CONDUCTIVITY_PARTS[2]: Variable("W m-1 K-1", "critical part of thermal conductivity", models=(CONDUCTIVITY,)),
-    VISCOSITY: Variable("Pa s", "dynamic viscosity", Form.LOGARITHM, models=(VISCOSITY,)),
-    "thermal_diffusivity": Variable(
-        "m2 s-1", "thermal diffusivity", Form.LOGARITHM, density_power=-1, models=(CONDUCTIVITY,)
-    ),
-    "prandtl": Variable("1", "Prandtl number", Form.LOGARITHM, models=TRANSPORT),
+    VISCOSITY: Variable("Pa s", "dynamic viscosity", models=(VISCOSITY,)),
+    "thermal_diffusivity": Variable("m2 s-1", "thermal diffusivity", models=(CONDUCTIVITY,)),
+    "prandtl": Variable("1", "Prandtl number", models=TRANSPORT),
     "phase": Variable("1", "phase", flags=Phase),
     "status": Variable("1", "worst status of the state and its properties", models=TRANSPORT, flags=Status),
     "thermal_conductivity_status": Variable(
@@ -112,10 +95,14 @@ VARIABLES = {
 
 # Results of single phases that come only when they are asked for by name.
 UNCERTAINTIES = {
-    f"{name}_uncertainty": Variable(
-        "1", f"relative uncertainty (95 %) of {VARIABLES[name].long_name}", Form.LOGARITHM, models=(name,)
-    )
+    f"{name}_uncertainty": Variable("1", f"relative uncertainty (95 %) of {VARIABLES[name].long_name}", models=(name,))
     for name in TRANSPORT
+}
+
+# Results in one phase and in two that come only when they are asked for by name. No table stores them.
+DENSITY_SLOPES = {
+    "drho_dp_h": Variable("kg m-3 Pa-1", "derivative of density by pressure at constant enthalpy"),
+    "drho_dh_p": Variable("kg2 m-3 J-1", "derivative of density by enthalpy at constant pressure"),
 }
 
 FRACTION_NAME = re.compile(r"(mole|mass)_fraction_(.+)", re.IGNORECASE)
@@ -130,13 +117,9 @@ TWO_PHASE_VARIABLES = {
         for phase in PHASES
         for name in OF_EACH_PHASE
     },
-    "surface_tension": Variable("N m-1", "surface tension", limits=(0.0, 1e300), least_scale=1e-4),
-    "void_fraction": Variable(
-        "1", "vapour volume fraction without slip", density_power=1, pressure_power=-1, limits=(0, 1), least_scale=0.01
-    ),
-    "equilibrium_speed_of_sound": Variable(
-        "m s-1", "speed of sound of phases in equilibrium", Form.RECIPROCAL_SQUARE, density_power=-1, pressure_power=1
-    ),
+    "surface_tension": Variable("N m-1", "surface tension", least_scale=1e-4),
+    "void_fraction": Variable("1", "vapour volume fraction without slip", least_scale=0.01),
+    "equilibrium_speed_of_sound": Variable("m s-1", "speed of sound of phases in equilibrium"),
     "surface_tension_status": Variable("1", "status of surface tension", flags=Status),
 }
 # The status of a two-phase result, where it has one of its own. Asking for the result brings that into `status`.
@@ -144,6 +127,7 @@ TWO_PHASE_STATUS = {"surface_tension": "surface_tension_status"} | {
     f"{phase}_{name}": f"coexisting_{name}_status" for phase in PHASES for name in TRANSPORT
 }
 _COEXISTING_STATUS = {f"coexisting_{name}_status": VARIABLES[f"{name}_status"] for name in TRANSPORT}
+_NAMED = VARIABLES | UNCERTAINTIES | DENSITY_SLOPES | TWO_PHASE_VARIABLES | _COEXISTING_STATUS
 
 
 def find_variable(name: str) -> Variable | None:
@@ -152,10 +136,8 @@ def find_variable(name: str) -> Variable | None:
         return Variable("1", f"{match[1]} fraction of {match[2]}")
     if match := PHASE_FRACTION_NAME.fullmatch(name):
         long_name = f"{match[2]} fraction of {match[3]} in the coexisting {match[1]}"
-        return Variable("1", long_name, limits=(0.0, 1.0), least_scale=0.01)
-    return (
-        VARIABLES.get(name) or UNCERTAINTIES.get(name) or TWO_PHASE_VARIABLES.get(name) or _COEXISTING_STATUS.get(name)
-    )
+        return Variable("1", long_name, least_scale=0.01)
+    return _NAMED.get(name)
 
 
 def describe(name: str) -> Variable:

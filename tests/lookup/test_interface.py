@@ -7,7 +7,7 @@ import numpy as np
 import pint
 import pytest
 import xarray as xr
-from helpers import EXTRAPOLATED, UNDEFINED, K, close, config, random_states, run_python, span
+from helpers import EXTRAPOLATED, UNDEFINED, K, close, config, random_states, run_python, same, span
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -129,8 +129,8 @@ def test_interpolator_pickles_and_serves_threads(small):
     with ThreadPoolExecutor(4) as pool:
         one_by_one = list(pool.map(lambda k: fast(**{key: values[k] for key, values in states.items()}), range(500)))
         labelled = list(pool.map(lambda name: small.tabgen.lookup(name, **states)[name], fast.variables))
-    np.testing.assert_allclose(np.transpose(one_by_one), fast(**states), rtol=1e-11)
-    np.testing.assert_allclose(labelled, fast(**states), rtol=1e-11)
+    same(np.transpose(one_by_one), fast(**states), 1e-11)
+    same(labelled, fast(**states), 1e-11)
     assert np.isfinite(labelled[3]).all()
     with pytest.raises(tabgen.InputError, match="one value per model"):
         small.tabgen.interpolator(K)
@@ -143,7 +143,7 @@ def test_bulk_and_single_lookups_agree(table, name):
     fast = table.tabgen.interpolator(["density", "pressure", "entropy", "viscosity", "cp"], outside="nan")
     one_by_one = np.transpose([fast(**dict(zip(states, values))) for values in zip(*states.values())])
     assert np.isfinite(one_by_one[3]).mean() > 0.2
-    np.testing.assert_allclose(fast(**states), one_by_one, rtol=1e-10)
+    same(fast(**states), one_by_one, 1e-10)
 
 
 def test_needs_only_the_file_and_reads_only_what_it_uses(table_path):

@@ -8,16 +8,31 @@ import xarray as xr
 from helpers import EXTRAPOLATED, LIQUID, TWO_PHASE, VALID, VAPOR, K, close, config, relative, span
 
 import tabgen
-from tabgen._vocabulary.states import PAIRS
+from tabgen._vocabulary.states import PAIRS, STATE_NAMES
 
 FLUIDS = ["CO2", "Ammonia", "Propane", "R1234yf", "R454B"]
 SCALES = {"enthalpy": 1e5, "internal_energy": 1e5, "entropy": 1e3, "quality": 1.0}  # they pass through zero
 
 
 def error(found, exact, name):
-    return np.abs(np.asarray(found[name]) - np.asarray(exact[name])) / np.maximum(
-        np.abs(np.asarray(exact[name])), SCALES.get(name, 0)
-    )
+    """Infinite where only one has a value. A part of conductivity is judged against the whole."""
+    ours, theirs = np.asarray(found[name], float), np.asarray(exact[name], float)
+    scale = np.asarray(exact[K]) if name.startswith(f"{K}_") else np.maximum(np.abs(theirs), SCALES.get(name, 0))
+    errors = np.nan_to_num(np.abs(ours - theirs) / scale, nan=np.inf)
+    return np.where(np.isnan(ours) & np.isnan(theirs), 0, errors)
+
+
+def assert_right_where_valid(found, exact, names):
+    """A state just inside the envelope may be taken for a saturated phase, and the reverse. Only the state's own
+    variables can be compared there: one side has cp and transport, and the other a quality."""
+    valid = (found.status == VALID).values
+    other_side = ((found.phase == TWO_PHASE) != (exact.phase == TWO_PHASE)).values
+    quality = np.where(exact.phase == TWO_PHASE, exact.quality, found.quality)[valid & other_side]
+    assert (np.minimum(quality, 1 - quality) <= 1e-4).all()
+    for name in names:
+        compared = valid if name in STATE_NAMES and name != "quality" else valid & ~other_side
+        assert np.isfinite(found[name][compared]).any() or np.isnan(exact[name][compared]).all(), name
+        assert (error(found, exact, name)[compared] <= 0.01).all(), name
 
 
 @cache
@@ -71,8 +86,7 @@ def test_every_state_is_answered_and_right_or_marked(table, table_path, fluid, p
     assert found[["temperature", "density", "pressure"]].to_array().notnull().all()
     assert valid[(exact.status == VALID).values].mean() > 0.75
     assert (found.phase == exact.phase)[valid].mean() > 0.995  # the rest are within 1e-4 in quality of a line
-    for name in set(exact) - {"phase", "status", f"{K}_status", "viscosity_status"}:
-        assert name.startswith(f"{K}_") or not (error(found, exact, name)[valid] > 0.01).any(), name
+    assert_right_where_valid(found, exact, set(exact) - {"phase", "status", f"{K}_status", "viscosity_status"})
     above = (exact.pressure >= 1.005 * default.critical_pressure).values & (exact.phase != TWO_PHASE).values
     assert "quality" in pair or all((error(found, exact, name)[above] < 0.005).all() for name in ("density", "cp", K))
 
@@ -132,7 +146,7 @@ def test_a_grid_that_cannot_resolve_the_peak_says_so(table):
     close(even.temperature, np.linspace(220, 400, 200), 1e-15)
     state = {"pressure": random.uniform(72e5, 80e5, 4000), "enthalpy": random.uniform(280e3, 400e3, 4000)}
     found, exact = even.tabgen.lookup(**state), tabgen.properties("CO2", **state)
-    wrong = np.fmax.reduce([error(found, exact, name) for name in ("density", "cp", K, "speed_of_sound")]) > 0.01
+    wrong = np.max([error(found, exact, name) for name in ("density", "cp", K, "speed_of_sound")], axis=0) > 0.01
     assert wrong.any() and (found.status[wrong] == EXTRAPOLATED).all() and (found.status == VALID).any()
     close(found.density, exact.density, 2e-3)
 
@@ -155,8 +169,7 @@ def test_between_composition_nodes(table, pair):
     valid = (found.status == VALID).values
     well_posed = (exact.phase != TWO_PHASE) | (pair != ("temperature", "pressure"))  # the glide is slight
     assert valid[((exact.status == VALID) & well_posed).values].mean() > 0.7
-    for name in ("temperature", "density", "pressure", "quality", "cp", K):
-        assert not (error(found, exact, name)[valid] > 0.01).any(), name
+    assert_right_where_valid(found, exact, ["temperature", "density", "pressure", "quality", "cp", K])
 
 
 @pytest.mark.parametrize("fluid", ["R1234yf", "R455A"])

@@ -88,7 +88,8 @@ def test_tolerance_chooses_the_grid(tmp_path):
     state = {"temperature": random.uniform(250, 420, 3000), "density": random.uniform(1, 1400, 3000)}
     errors = np.abs(table.tabgen.lookup("cp", **state).cp / tabgen.properties("R134a", **state).cp - 1)
     critical = (np.abs(state["temperature"] / 374.21 - 1) < 0.02) & (np.abs(state["density"] / 511.9 - 1) < 0.5)
-    assert np.nanpercentile(errors[~critical], 99) < 1e-4
+    single = (tabgen.properties("R134a", **state).phase != TWO_PHASE).values
+    assert np.percentile(errors[single & ~critical], 99) < 1e-4
 
 
 def test_tolerance_out_of_reach_is_stated(tmp_path):

@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import DATA, K, close, config, run_python
+from helpers import DATA, K, close, config, run_python, same
 
 import tabgen
 
@@ -122,7 +122,7 @@ def test_format_2_opens_whole(cli):
         tabgen.properties("R134a", variables=names, **state),
     )
     for name in names:
-        np.testing.assert_allclose(found[name], exact[name], rtol=0.03)
+        same(found[name], exact[name], 0.03)
     assert found.liquid_density[1] > 1000
     assert tabgen.build(DATA / "format-2.nc").sizes["pressure"] == table.sizes["pressure"]
 

@@ -1,0 +1,17 @@
+"""The derivatives of density that a solver in pressure and enthalpy needs, in one phase and in two."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tabgen._eos.flash import Coexisting
+from tabgen._vocabulary.variables import Array, Phase
+
+
+def density_slopes(results: Mapping[str, Array], phases: Coexisting) -> dict[str, Array]:
+    """A saturated phase has its own, as it has its own cp."""
+    split = results["phase"] == Phase.TWO_PHASE
+    by_enthalpy = np.where(split, phases.drho_dh_p, results["drho_dT"] / results["cp"])
+    speed_of_sound = np.where(split, phases.speed_of_sound, results["speed_of_sound"])
+    # Along an isentrope dh = dp / rho.
+    return {"drho_dp_h": speed_of_sound**-2 - by_enthalpy / results["density"], "drho_dh_p": by_enthalpy}
