@@ -34,6 +34,16 @@ TABLES = {
         ["R32", "R125"], mole_fraction_R32=span(0, 1, 6), models={"thermal_conductivity": ["default", "mclinden2000"]}
     ),
 }
+LARGE = {"R32/R1234yf", "ternary", "models", "R1234yf", "default Ammonia", "default Propane", "default R1234yf"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that is given the name of a large table is for the slow tier."""
+    for item in items:
+        given = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        if "table_path" in item.fixturenames and any(isinstance(each, str) and each in LARGE for each in given):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -44,10 +54,11 @@ def shared_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def table_path(shared_folder):
+def table_path(shared_folder, pytestconfig):
     """Each table is built once, even by several test processes."""
 
     def path_of(name):
+        assert name not in LARGE or pytestconfig.option.markexpr != "not slow", "mark this test as slow"
         path = shared_folder / f"table-{list(TABLES).index(name)}.nc"
         with filelock.FileLock(f"{path}.lock"):
             if not path.exists():

@@ -38,6 +38,12 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
+def quick_only(values, *quick):
+    """Parameters of a test, of which all but the named ones are for the slow tier."""
+    assert all(each in values for each in quick)
+    return [each if each in quick else slow(*each if isinstance(each, tuple) else [each]) for each in values]
+
+
 def relative(actual, desired):
     return np.abs(np.asarray(actual) / np.asarray(desired) - 1)
 

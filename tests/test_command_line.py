@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import ROOT, K, close, command, run_python, write_csv
+from helpers import ROOT, K, close, command, quick_only, run_python, write_csv
 
 import tabgen
 
@@ -38,7 +38,7 @@ def test_first_steps(cli):
     assert re.search("^phase +vapor", report, re.MULTILINE)
 
 
-@pytest.mark.parametrize("fluid", ["CO2", "R10", "R32,R125", "Ammonia"])
+@pytest.mark.parametrize("fluid", quick_only(["CO2", "R10", "R32,R125", "Ammonia"], "CO2", "R10"))
 def test_starter_configs(cli, fluid):
     cli("init", fluid, "-o", "start.toml")
     assert (tabgen.build("start.toml").status[..., :20, :] < 4).all()
@@ -90,6 +90,7 @@ def test_pictures_are_written(cli, table_path, tmp_path):
     assert "outside" in cli("plot", table_path("small"), "mass_fraction_R32=2", "-o", "x.png", status=2)
 
 
+@pytest.mark.slow
 def test_mistake_is_one_message_and_status_2(tmp_path):
     done = subprocess.run(command("build", "--fluid", "R454Q"), capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 2 and re.fullmatch(
@@ -102,6 +103,7 @@ def test_help_imports_nothing_heavy():
     assert run_python(code) == "[]\n"
 
 
+@pytest.mark.slow
 def test_first_run_says_that_it_compiles(tmp_path):
     code = (
         "import logging, sys, numpy as np; logging.basicConfig(level='INFO', stream=sys.stdout); "
@@ -123,6 +125,7 @@ def test_docstring_examples(module, tmp_path, monkeypatch):
     assert attempted and not failed
 
 
+@pytest.mark.slow
 def test_example_notebook_runs(tmp_path):
     nbclient = pytest.importorskip("nbclient", reason="nbclient is not installed; it comes with the dev extra")
     notebook = pytest.importorskip("nbformat").read(ROOT / "docs" / "example.ipynb", 4)

@@ -31,6 +31,7 @@ def doubled(value):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "old", "new", "expected"), [("steps", "fadd", "fmul", 11), ("constants", "10", "20", 22)]
 )
@@ -51,6 +52,7 @@ def test_an_edit_to_an_intrinsic_or_an_imported_constant_is_noticed(tmp_path, mo
     assert answer() == expected
 
 
+@pytest.mark.slow
 def test_cold_processes_share_a_cache_and_a_damaged_one_is_rebuilt(tmp_path):
     (tmp_path / "sample.py").write_text("from tabgen._numerics.jit import kernel\n@kernel\ndef twice(x): return 2 * x")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -84,6 +86,7 @@ def test_other_peoples_numba_works_beside_tabgens():
     assert numba.njit(made["twice"])(Holder(2.0).value) == 4
 
 
+@pytest.mark.slow
 def test_kernels_run_as_plain_python_for_debugging():
     code = """
 import tabgen, xarray as xr

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import DATA, K, close, random_states, same
+from helpers import DATA, K, close, quick_only, random_states, same
 from native import BAD_ARGUMENT, BAD_FILE, BAD_VARIABLE, NEEDS_UPGRADE, OUT_OF_RANGE, PAIRS, needs_compilers, run_reader
 
 pytestmark = needs_compilers
@@ -23,6 +23,7 @@ def assert_same(program, path, table, state, names=NAMES):
         same(ours, theirs, 1e-10, 1e-12 if name in ("quality", "void_fraction") else 0)  # they reach zero
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["c", "fortran"])
 def test_agrees_with_python(readers, table_path, table, language):
     main = table("R32/R1234yf")
@@ -35,11 +36,18 @@ def test_agrees_with_python(readers, table_path, table, language):
     )
 
 
+@pytest.mark.parametrize("language", ["c", "fortran"])
+def test_a_small_table_over_composition(readers, table_path, table, language):
+    names = [*NAMES[:-1], "liquid_viscosity", "drho_dh_p"]
+    assert_same(readers / language, table_path("small"), table("small"), random_states(table("small"), 2000), names)
+
+
 @pytest.mark.parametrize("name", ["R134a T-p", "R454B p-h", "ternary", "CO2"])
 def test_other_tables(readers, table_path, table, name):
     assert_same(readers / "c", table_path(name), table(name), random_states(table(name), 10_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", PAIRS[1:])
 def test_other_pairs(readers, table_path, table, pair):
     main = table("R32/R1234yf")
@@ -130,7 +138,7 @@ def test_a_state_variable_changed_in_the_file_is_refused(readers, table_path, tm
     assert run_reader(readers / "c", path, {"pressure": 1e6, "enthalpy": [3e5]}, ["cp"])[0].returncode == NEEDS_UPGRADE
 
 
-@pytest.mark.parametrize("pair", PAIRS)
+@pytest.mark.parametrize("pair", quick_only(PAIRS, "pressure enthalpy"))
 def test_no_state_raises_a_floating_point_exception(readers, table_path, table, pair, monkeypatch):
     """The driver traps them in every other test. Here it also looks for their flags."""
     values = np.array([np.nan, np.inf, -np.inf, 1e308, -1.0, 0.0, 1e-310, 0.5, 1.0, 300.0, 1500.0, 3e5, 73.773e5])
@@ -142,6 +150,7 @@ def test_no_state_raises_a_floating_point_exception(readers, table_path, table, 
         monkeypatch.setenv("UNTRAPPED", "1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["c", "fortran"])
 def test_coexisting_phases(readers, table_path, table, language):
     main, random = table("R32/R1234yf"), np.random.default_rng(1)

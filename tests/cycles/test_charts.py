@@ -23,6 +23,7 @@ def test_isolines_are_round_and_the_cycle_is_marked(table, name, kind, across, u
     plt.close(ax.figure)
 
 
+@pytest.mark.slow
 def test_bubble_and_dew_lines_over_composition(table):
     ax = table("R32/R1234yf").tabgen.plot(kind="tx", pressure="10 bar")
     for line, quality in zip(ax.lines, (0, 1)):

@@ -1,7 +1,7 @@
 """TESPy, solving heat pumps from tables."""
 
 import pytest
-from helpers import close
+from helpers import close, slow
 
 import tabgen
 
@@ -31,9 +31,9 @@ def heat_pump(fluid, suction, liquid, **engines):
 @pytest.mark.parametrize(
     ("fluid", "suction", "liquid"),
     [
-        ("Propane", {"T": 273.15, "td_dew": 5}, {"T": 323.15, "x": 0}),
+        slow("Propane", {"T": 273.15, "td_dew": 5}, {"T": 323.15, "x": 0}),
         ("CO2", {"T": 268.15, "x": 1}, {"T": 308.15, "p": 100e5}),
-        ("Ammonia", {"T": 240.15, "x": 1}, {"T": 298.15, "td_bubble": 3}),
+        slow("Ammonia", {"T": 240.15, "x": 1}, {"T": 298.15, "td_bubble": 3}),
     ],
 )
 def test_same_performance_as_from_coolprop(table, fluid, suction, liquid):
@@ -56,6 +56,7 @@ def test_a_blend_with_glide(table, name, fractions):
         wrapper.viscosity_ph(7e5, 3e5)
 
 
+@pytest.mark.slow
 def test_a_table_that_cannot_serve_is_refused(table):
     with pytest.raises(tabgen.InputError, match="temperature and density"):
         engine(table("R454B p-h"))

@@ -114,6 +114,7 @@ def test_surface_tension_without_a_correlation_is_marked():
     assert (known[names[1]], estimated[names[1]]) == (VALID, PREDICTED) and 5e-3 < estimated.surface_tension < 0.03
 
 
+@pytest.mark.slow
 def test_table_of_the_readme_gives_every_result_by_every_pair(table):
     main, random, pair = table("R32/R1234yf"), np.random.default_rng(1), ["R32", "R1234yf"]
     fraction = {"mass_fraction_R32": np.repeat(random.random(50), 40)}
@@ -145,6 +146,7 @@ def test_reference_state_of_a_blend_as_its_makers_chart_has_it():
         tabgen.properties("CO2", reference_state="NBP", **liquid)
 
 
+@pytest.mark.slow
 def test_reference_state_along_a_composition_axis_keeps_the_enthalpy_of_mixing():
     settings = config(["R32", "R134a"], temperature=273.15, density=None, quality=0, mass_fraction_R32=span(0, 1, 5))
     plain, moved = (tabgen.build(settings | more) for more in ({}, {"reference_state": "NBP"}))

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import parsers
 import pytest
-from helpers import K, close
+from helpers import K, close, quick_only
 from solvers import Isobar, entries
 
 import tabgen
@@ -164,7 +164,7 @@ def test_csv(table, tmp_path):
     close(rows["Enthalpy Pressure Derivative (m^3/kg)"], np.diff(exact.enthalpy, axis=0)[0] / 10, 5e-3)
 
 
-@pytest.mark.parametrize("format", ["openfoam", "drg", "csv", "rgp", "openfoam-com"])
+@pytest.mark.parametrize("format", quick_only(["openfoam", "drg", "csv", "rgp", "openfoam-com"], "openfoam-com"))
 @pytest.mark.parametrize(
     ("temperature", "fault"),
     [("250:350", "crosses saturation"), ("330:500", "leaves the table"), ("500:600", "leaves the table")],
@@ -181,7 +181,7 @@ def test_refusal_names_a_range_that_works(cli, table_path, tmp_path, format, tem
     assert "error that the format adds" in cli(*words, *message.partition("This would work: ")[2].split())
 
 
-@pytest.mark.parametrize("format", ["openfoam", "drg", "csv", "rgp"])
+@pytest.mark.parametrize("format", quick_only(["openfoam", "drg", "csv", "rgp"], "rgp"))
 def test_default_range_and_hostile_text(table, tmp_path, format):
     hostile = '=cmd|"x"\n$$$$DATA\r<Header>*/ #codeStream \\'
     text, _ = exported(table("R454B").assign_attrs(fluid=hostile), tmp_path, format, name=hostile, description=hostile)
@@ -191,6 +191,7 @@ def test_default_range_and_hostile_text(table, tmp_path, format):
     )
 
 
+@pytest.mark.slow
 def test_model_must_be_chosen(table, tmp_path):
     with pytest.raises(tabgen.InputError, match=f"{K}_model=default"):
         exported(table("small"), tmp_path, "csv", mole_fraction_R32=0.5, **VAPOR)

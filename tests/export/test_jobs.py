@@ -10,7 +10,7 @@ import parsers
 import pytest
 import solvers
 from CoolProp import CoolProp
-from helpers import LIQUID, VAPOR, K, close
+from helpers import LIQUID, VAPOR, K, close, quick_only
 from scipy.interpolate import RegularGridInterpolator
 
 import tabgen
@@ -24,6 +24,7 @@ JOBS = {
     "condenser's liquid": ("R410A", (300, 330), (24e5, 28e5), "liquid"),
     "condenser's vapour": ("R410A", (300, 330), (24e5, 28e5), "vapor"),
 }
+SOME_JOBS = quick_only(JOBS, "liquid")
 
 
 @cache
@@ -62,7 +63,7 @@ def points_for(job):
 
 
 @pytest.mark.parametrize("energy", ["enthalpy", "internal_energy"])
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", SOME_JOBS)
 def test_foundation_tables(tmp_path, job, energy):
     text, report = export(job, tmp_path, "openfoam", energy=energy, **points_for(job))
     solver, exact = solvers.FoundationTables(text), stable_states(job)
@@ -79,6 +80,7 @@ def test_foundation_tables(tmp_path, job, energy):
     close(found, inner, 2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [{}, {"temperature": (290, 420, 700)}])
 @pytest.mark.parametrize("step", [0.1, 1])
 def test_iteration_crosses_the_pseudo_critical_line_or_says_from_where(tmp_path, points, step):
@@ -95,7 +97,7 @@ def test_iteration_crosses_the_pseudo_critical_line_or_says_from_where(tmp_path,
 
 @pytest.mark.parametrize("energy", ["enthalpy", "internal_energy"])
 @pytest.mark.parametrize("format", ["openfoam-com", "openfoam-polynomial", "openfoam-foundation-polynomial"])
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", SOME_JOBS)
 def test_isobars(tmp_path, job, format, energy):
     pressure, options = np.mean(JOBS[job][2]), {"tolerance": 1e-3}
     exact = stable_states(job, pressure)
@@ -109,7 +111,7 @@ def test_isobars(tmp_path, job, format, energy):
     close(solver.conductivity(exact["temperature"]), exact[K], min(report[K] + 1e-3, 0.02))
 
 
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", SOME_JOBS)
 def test_su2_converges_from_its_own_first_guesses(tmp_path, job):
     text, report = export(job, tmp_path, "drg")
     solver, exact = solvers.SU2(text), stable_states(job)
@@ -126,7 +128,7 @@ def test_su2_converges_from_its_own_first_guesses(tmp_path, job):
             assert np.percentile(abs(enthalpy - exact["enthalpy"][solved]), 99) < 2e-3 * np.ptp(exact["enthalpy"])
 
 
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", SOME_JOBS)
 def test_rgp_and_csv(tmp_path, job):
     exact = stable_states(job)
     table = parsers.rgp(export(job, tmp_path, "rgp", **points_for(job))[0])[1]["TABLE_1"]
@@ -142,7 +144,9 @@ def test_rgp_and_csv(tmp_path, job):
     assert_enthalpy(linear((exact["pressure"], exact["temperature"])), exact)
 
 
-@pytest.mark.parametrize(("fluid", "pressure"), [("R134a", 1e6), ("Propane", 1e6), ("CO2", 3e6), ("R454B", 2e6)])
+@pytest.mark.parametrize(
+    ("fluid", "pressure"), quick_only([("R134a", 1e6), ("Propane", 1e6), ("CO2", 3e6), ("R454B", 2e6)], ("R134a", 1e6))
+)
 @pytest.mark.parametrize(("phase", "quality", "beyond"), [("liquid", 0, 3), ("vapor", 1, -3)])
 def test_continued_states_are_the_metastable_ones(table, tmp_path, fluid, pressure, phase, quality, beyond):
     line = tabgen.properties(fluid, pressure=pressure, quality=quality)
@@ -162,7 +166,7 @@ def test_continued_states_are_the_metastable_ones(table, tmp_path, fluid, pressu
     assert re.search(r"of 1,202 nodes \(\d\d%\) continued", report.summary)
 
 
-@pytest.mark.parametrize("format", ["openfoam", "openfoam-com"])
+@pytest.mark.parametrize("format", quick_only(["openfoam", "openfoam-com"], "openfoam-com"))
 def test_both_phases_are_on_one_scale(cli, format):
     pressure = "pressure=24:28bar" if format == "openfoam" else "pressure=26bar"
     words = "--format", format, "-o", "properties", "phase=both", "temperature=300:330", pressure
@@ -200,12 +204,13 @@ def test_equilibrium_states_for_an_ejector(cli, table_path):
     assert "Wrote" in cli(*words[:-1], *advice)
 
 
-@pytest.mark.parametrize("format", ["openfoam", "rgp", "drg", "csv"])
+@pytest.mark.parametrize("format", quick_only(["openfoam", "rgp", "drg", "csv"], "rgp"))
 def test_tolerance_chooses_the_points(tmp_path, format):
     loose, tight = (export("turbine", tmp_path, format, tolerance=each)[1] for each in (1e-2, 1e-3))
     assert max(tight.values()) <= 1e-3 < max(loose.values()) <= 1e-2
 
 
+@pytest.mark.slow
 def test_rgp_takes_no_liquid_for_vapour(table, tmp_path):
     ranges = {"temperature": (250, 330), "pressure": (15e5, 30e5)}
     with pytest.raises(
@@ -226,6 +231,7 @@ def test_internal_energy_of_a_liquid_needs_the_foundations_fourier_model(tmp_pat
         assert "Fourier" in export("liquid", tmp_path, "openfoam", energy="internal_energy")[0]
 
 
+@pytest.mark.slow
 def test_a_tolerance_out_of_reach_spends_its_points_on_the_steep_axis(tmp_path):
     with pytest.warns(tabgen.TabgenWarning, match="no grid within the limits"):
         assert export("gas cooler", tmp_path, "openfoam", tolerance=2e-3)[1]["enthalpy"] < 5e-3

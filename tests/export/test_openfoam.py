@@ -76,6 +76,7 @@ def run_case(folder, table, solver, speed, outlet, extra, state=LIQUID, energy="
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("state", "energy"), [(LIQUID, "enthalpy"), (VAPOR, "enthalpy"), (VAPOR, "internal_energy")])
 def test_conduction(table, tmp_path, state, energy):
     pressure, cold, warm = state
@@ -86,6 +87,7 @@ def test_conduction(table, tmp_path, state, energy):
     close(result("T"), np.interp((np.arange(CELLS) + 0.5) / CELLS, integral / integral[-1], temperature), 0, 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("state", "energy", "heat"), [(LIQUID, "enthalpy", 1e6), (VAPOR, "enthalpy", 4e4), (VAPOR, "internal_energy", 4e4)]
 )

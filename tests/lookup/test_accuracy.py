@@ -98,6 +98,7 @@ def test_states_on_the_lines_between_composition_nodes(table, name, quality):
         )
 
 
+@pytest.mark.slow
 def test_two_phase_states_get_equilibrium_values(table):
     random = np.random.default_rng(5)
     fractions = {"mass_fraction_R32": random.random(400)}
@@ -125,6 +126,7 @@ def test_two_phase_states_get_equilibrium_values(table):
         close(again.to_array(), exact[list(pair)].to_array(), 1e-9)
 
 
+@pytest.mark.slow
 def test_wide_envelope_with_a_supercritical_component(tmp_path):
     grid = {"temperature": span(240, 400, 100), "density": span(1, 1350, 150), "mole_fraction_CO2": span(0, 1, 21)}
     table = tabgen.build(config(["CO2", "R1234yf"], **grid), tmp_path / "table.nc")
@@ -147,6 +149,7 @@ def test_pressure_enthalpy_table(table):
     close(found[["temperature", "density"]].to_array(), exact[["temperature", "density"]].to_array(), 2e-3)
 
 
+@pytest.mark.slow
 def test_saturation_table_with_models(table):
     state = {"temperature": 281.3, "quality": 0, "mass_fraction_R22": 0.37}
     found = table("models").tabgen.lookup(**state)
@@ -154,6 +157,7 @@ def test_saturation_table_with_models(table):
     close(found[K], exact[K], 2e-3)
 
 
+@pytest.mark.slow
 def test_states_at_which_other_tables_fail(tmp_path):
     def pressure_table(name, temperature, pressure):
         return tabgen.build(
@@ -191,6 +195,7 @@ def test_every_node_gives_its_own_value(table, method):
     assert (found.phase.values == small.phase.values).all()
 
 
+@pytest.mark.slow
 def test_first_derivatives_are_right_and_continuous(table):
     table, state = table("R32/R1234yf"), {"temperature": 301.3, "density": 1100.0, "mass_fraction_R32": 0.42}
     exact = tabgen.properties(["R32", "R1234yf"], **state)

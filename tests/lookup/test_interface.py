@@ -64,6 +64,7 @@ def test_after_selection_and_transposition(small):
         small.sel(mole_fraction_R32=0.6).tabgen.lookup(**STATE)
 
 
+@pytest.mark.slow
 def test_the_other_basis(table, small):
     mass = 0.7 * 52.024 / (0.7 * 52.024 + 0.3 * 120.0214)
     for count in (1, 100):
@@ -146,6 +147,7 @@ def test_bulk_and_single_lookups_agree(table, name):
     same(fast(**states), one_by_one, 1e-10)
 
 
+@pytest.mark.slow
 def test_needs_only_the_file_and_reads_only_what_it_uses(table_path):
     code = f"""
 import sys, tabgen, xarray as xr
@@ -157,6 +159,7 @@ print(table.cp.variable._in_memory, heavy)
     assert run_python(code) == "False []\n"
 
 
+@pytest.mark.slow
 def test_window_of_a_first_lookup_changes_nothing(table):
     main, state = table("R32/R1234yf"), {"temperature": [250, 300, 352], "density": [1250, 500, 300]}
     for fraction in (0.0, 0.33, 0.35, 1.0):
@@ -200,6 +203,7 @@ def tiny():
     ).compute()
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.sampled_from([KEYS[:2], KEYS[2:4], KEYS[0:3:2], KEYS[2:5:2], KEYS[0:6:5], KEYS[1:7:5], KEYS[2:6:3]]),
@@ -213,6 +217,7 @@ def test_no_argument_ends_in_a_traceback(tiny, pair, values, extra, outside):
         assert not np.isinf(tiny.tabgen.lookup(**arguments).to_array()).any()
 
 
+@pytest.mark.slow
 def test_many_states_of_a_large_table_come_back_in_their_own_order(table):
     """They are sorted on the way, in several runs."""
     main = table("R32/R1234yf")

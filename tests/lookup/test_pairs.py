@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import EXTRAPOLATED, LIQUID, TWO_PHASE, VALID, VAPOR, K, close, config, relative, span
+from helpers import EXTRAPOLATED, LIQUID, TWO_PHASE, VALID, VAPOR, K, close, config, quick_only, relative, span
 
 import tabgen
 from tabgen._vocabulary.states import PAIRS, STATE_NAMES
 
-FLUIDS = ["CO2", "Ammonia", "Propane", "R1234yf", "R454B"]
+FLUIDS = quick_only(["CO2", "Ammonia", "Propane", "R1234yf", "R454B"], "CO2")
 SCALES = {"enthalpy": 1e5, "internal_energy": 1e5, "entropy": 1e3, "quality": 1.0}  # they pass through zero
 
 
@@ -151,6 +151,7 @@ def test_a_grid_that_cannot_resolve_the_peak_says_so(table):
     close(found.density, exact.density, 2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", PAIRS, ids=" ".join)
 def test_between_composition_nodes(table, pair):
     main, random = table("R32/R1234yf"), np.random.default_rng(2)
@@ -172,6 +173,7 @@ def test_between_composition_nodes(table, pair):
     assert_right_where_valid(found, exact, ["temperature", "density", "pressure", "quality", "cp", K])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fluid", ["R1234yf", "R455A"])
 def test_pressure_enthalpy_table_about_the_top_of_the_dome(fluid):
     grid = {"temperature": None, "density": None, "pressure": span(5e5, 6e6, 120), "enthalpy": span(2e5, 5e5, 120)}
@@ -199,6 +201,7 @@ def test_of_two_solutions_the_documented_one_is_returned():
         assert source(temperature=275, entropy=cold.entropy).phase == TWO_PHASE
 
 
+@pytest.mark.slow
 def test_a_state_outside_is_refused_by_its_axis_or_brought_to_the_edge(table):
     default = table("default R1234yf")
     for state, axis in [

@@ -18,6 +18,7 @@ def blend(table):
     return table("R454B")
 
 
+@pytest.mark.slow
 def test_one_row_for_each_node(table):
     saturation = tabgen.build(config(temperature=span(250, 350, 11), density=None, quality=[0, 1]))
     assert len(saturation.to_dataframe()) == 22
@@ -104,6 +105,7 @@ def paths(tmp_path_factory):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"coords": "different", "compat": "equals"}, {"coords": "minimal", "compat": "override"}]
 )
@@ -126,6 +128,7 @@ def test_a_replaced_file_is_refused(tmp_path, points):
         old.tabgen.lookup("viscosity", temperature=300, density=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_no_selection_from_an_unedited_table_is_refused(table, seed):
     random = np.random.default_rng(seed)

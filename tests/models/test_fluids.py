@@ -78,6 +78,7 @@ def test_pair_without_parameters_is_estimated_and_says_so():
     assert found.status == PREDICTED and "R22/R124" in found.attrs["estimated_parameters"]
 
 
+@pytest.mark.slow
 def test_estimates_beat_the_plain_combining_rule_on_published_pairs():
     published = pairs._analogues()[::2]
     errors = np.array(

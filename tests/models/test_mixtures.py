@@ -51,6 +51,7 @@ def test_formulas_in_any_notation():
         close(sum(masses[atom] * count for atom, count in atoms_of(pure).items()), 1e3 * pure.molar_mass, 1e-3)
 
 
+@pytest.mark.slow
 def test_another_programs_changes_to_coolprop_do_not_reach_tabgen():
     code = """
 import CoolProp.CoolProp as CP, tabgen
@@ -63,6 +64,7 @@ print(float(tabgen.properties("R410A", temperature=280, quality=0).pressure))"""
     close(float(pressure), tabgen.properties("R410A", temperature=280, quality=0).pressure, 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [("CO2", "Nitrogen"), ("R134a", "Nitrogen"), ("R32", "Helium"), ("CO2", "Water")])
 def test_plain_gases_always_answer(pair):
     fraction = {f"mole_fraction_{pair[0]}": np.linspace(0.005, 0.995, 100)}
@@ -95,6 +97,7 @@ def test_no_estimate_for_molecules_unlike_any_that_estimates_draw_on():
     assert found.density.notnull().values.tolist() == [False, False, True] and found.status[2] >= PREDICTED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [["R32", "R1234yf"], ["CO2", "R134a"], ["R32", "Propane"], ["R32", "R125", "R134a"]])
 def test_a_lattice_of_envelopes_changes_no_value(names, monkeypatch):
     random, count = np.random.default_rng(0), 3000

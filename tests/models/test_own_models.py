@@ -32,6 +32,7 @@ def registered():
     tabgen.models.unregister("power")
 
 
+@pytest.mark.slow
 def test_it_is_swept_plotted_and_recorded(tmp_path):
     settings = config(["R32", "R125"], mole_fraction_R32=span(0, 1, 3), models={K: ["default", "power"]})
     table = tabgen.build(settings, tmp_path / "own.nc")
@@ -84,6 +85,7 @@ def test_mistakes_are_named():
         tabgen.properties("R134a", temperature=[300, 310, 320], density=5, models={K: "power"})
 
 
+@pytest.mark.slow
 def test_a_model_of_the_main_program_reaches_a_cluster(tmp_path):
     code = f"""
 import tabgen

@@ -1,7 +1,20 @@
 import numpy as np
 import pytest
 from CoolProp import CoolProp
-from helpers import FAILED, LIQUID, TWO_PHASE, UNDEFINED, UNSTABLE_LIQUID, VAPOR, K, close, config, critical_point, span
+from helpers import (
+    FAILED,
+    LIQUID,
+    TWO_PHASE,
+    UNDEFINED,
+    UNSTABLE_LIQUID,
+    VAPOR,
+    K,
+    close,
+    config,
+    critical_point,
+    quick_only,
+    span,
+)
 
 import tabgen
 from tabgen._fluids.blends import blend_names, find_blend
@@ -92,6 +105,7 @@ def test_envelope_with_a_supercritical_component():
     assert (np.diff(isotherm.pressure) > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [("R32", "R125", "R1234yf"), ("CO2", "R32", "R1234ze(E)"), ("R134a", "Propane")])
 def test_envelope_is_found_at_any_composition(names):
     x = np.random.default_rng(0).dirichlet(np.ones(len(names)), 1000).T
@@ -105,7 +119,7 @@ def test_liquid_that_may_split_is_flagged():
     assert (found.status == UNSTABLE_LIQUID).values.tolist() == [True, False]
 
 
-@pytest.mark.parametrize("name", blend_names())
+@pytest.mark.parametrize("name", quick_only(blend_names(), "R410A", "R454B", "R455A"))
 def test_every_blend_has_ordered_transport_and_a_whole_table(name):
     critical = critical_point(name)[0]
     coldest = 70 if name == "Air" else 230

@@ -10,6 +10,7 @@ from helpers import (
     close,
     critical_point,
     needs_reference_data,
+    quick_only,
     relative,
 )
 from hypothesis import given
@@ -96,7 +97,7 @@ def test_critical_enhancement_peaks_at_the_critical_density(name):
     close(sum(found[f"{K}_{part}"] for part in ("dilute", "residual", "critical")), found[K], 1e-14)
 
 
-@pytest.mark.parametrize("name", [*SEVENTEEN, "R410A", "R455A"])
+@pytest.mark.parametrize("name", quick_only([*SEVENTEEN, "R410A", "R455A"], "R134a", "R410A"))
 def test_no_failure_and_no_step_down_to_zero_density(name):
     temperature, _, density = critical_point(name)
     coldest = max(0.55, fluid(name).triple_temperature / temperature) if name in SEVENTEEN else 0.62

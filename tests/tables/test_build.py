@@ -31,6 +31,7 @@ def test_sweep_is_lazy_and_equals_the_models():
         np.testing.assert_array_equal(table[name], direct[name].transpose(*table[name].dims))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chunks", "workers"), [(97, 1), ({"temperature": 7, "density": 13, "mass_fraction_R32": 3}, 3)]
 )
@@ -39,6 +40,7 @@ def test_same_table_from_any_chunks_and_workers(computed, tmp_path, chunks, work
     xr.testing.assert_equal(written, computed)
 
 
+@pytest.mark.slow
 def test_main_table(table):
     main = table("R32/R1234yf")
     assert main.phase.size >= 1_000_000
@@ -50,6 +52,7 @@ def test_main_table(table):
     assert json.loads(main.attrs["verification"])["variables"]["viscosity"]["p99"] < 1e-4
 
 
+@pytest.mark.slow
 def test_fractions_beyond_one_are_undefined(table):
     ternary = table("ternary")
     beyond = ternary.mass_fraction_R32 + ternary.mass_fraction_R125 > 1 + 1e-9
@@ -97,6 +100,7 @@ def test_tolerance_out_of_reach_is_stated(tmp_path):
         tabgen.build(config(tolerance=1e-7), tmp_path / "table.nc")
 
 
+@pytest.mark.slow
 def test_second_run_compiles_nothing(tmp_path):
     code = f"""
 from numba.core import event
@@ -111,11 +115,13 @@ print(len(recorder.buffer))
     assert run_python(code) == "0\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.name)
 def test_example_configs_are_valid(path):
     assert tabgen.build(path).phase.size > 1000
 
 
+@pytest.mark.slow
 def test_builds_and_look_ups_from_four_threads_with_one_hdf5(tmp_path):
     code = f"""
 import sys

@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 import xarray as xr
-from helpers import K, config, span
+from helpers import K, config, quick_only, span
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -21,7 +21,7 @@ TYPED = (
 )
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", quick_only(["utf-8-sig", "utf-16", "utf-16-be", "cp1252"], "utf-16"))
 def test_configs_as_people_save_and_type_them(tmp_path, encoding):
     (tmp_path / "typed.toml").write_bytes(TYPED.replace("\n", "\r\n").encode(encoding))
     xr.testing.assert_allclose(tabgen.build(tmp_path / "typed.toml"), tabgen.build(tomllib.loads(CLEAN)), rtol=1e-9)
@@ -95,6 +95,7 @@ PLACES = (
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.sampled_from(PLACES.split()), JUNK)
 def test_no_config_ends_in_a_traceback(place, value):

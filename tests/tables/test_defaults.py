@@ -22,6 +22,7 @@ def default(fluid, **ranges):
     return tomllib.loads(starter_config(fluid.split(","), ranges)[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fluids", BINARIES.split())
 def test_default_tables_of_binaries_build(tmp_path, fluids):
     settings = default(fluids) | {"output": {"variables": ["pressure", "enthalpy"]}}
@@ -36,6 +37,7 @@ def test_default_tables_of_binaries_build(tmp_path, fluids):
     (tmp_path / "table.nc").unlink()
 
 
+@pytest.mark.slow
 def test_ordinary_cycles_lie_inside(table):
     carbon_dioxide = table("default CO2")
     suction = carbon_dioxide.tabgen.lookup("entropy", pressure=26e5, temperature=273.15)

@@ -13,6 +13,7 @@ from helpers import DATA, K, close, config, run_python, same
 import tabgen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
 def test_opens_without_tabgen(table_path, engine):
     code = (
@@ -22,6 +23,7 @@ def test_opens_without_tabgen(table_path, engine):
     assert run_python(code) == "J kg-1 K-1 mclinden2000 True\n"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ncdump"), reason="ncdump is not installed")
 def test_opens_in_ncdump(table_path):
     assert (
@@ -30,6 +32,7 @@ def test_opens_in_ncdump(table_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["small", "R454B p-h", "models", "ternary"])
 def test_follows_the_cf_conventions(table_path, name):
     checker = Path(sys.executable).with_name("compliance-checker")
@@ -127,6 +130,7 @@ def test_format_2_opens_whole(cli):
     assert tabgen.build(DATA / "format-2.nc").sizes["pressure"] == table.sizes["pressure"]
 
 
+@pytest.mark.slow
 def test_a_table_left_open_ends_the_process_quietly(tmp_path):
     code = (
         f"import tabgen\ndef keep(): pass\ntable = tabgen.build({config()!r}, 'out.nc')\ntable.tabgen, table.cp.values"

@@ -50,6 +50,7 @@ def wait_for_chunks(folder, process, count=2):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_stopped_build_resumes(job, tmp_path, unbroken, capsys, stop):
     with subprocess.Popen(
@@ -85,6 +86,7 @@ def full_disk(monkeypatch, tmp_path):
     assert not (tmp_path / "out.nc").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [None, "config", "version"])
 def test_only_the_same_build_resumes(full_disk, tmp_path, monkeypatch, caplog, change):
     settings = config("R1234yf") if change == "config" else config()
@@ -95,6 +97,7 @@ def test_only_the_same_build_resumes(full_disk, tmp_path, monkeypatch, caplog, c
     assert ("Resuming" in caplog.text) == (change is None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [30_000, 150_000, 260_000])
 def test_disk_that_fills_while_the_file_is_written(tmp_path, limit):
     import resource
@@ -121,6 +124,7 @@ def test_second_build_to_one_path_is_refused(tmp_path):
         tabgen.build(config(), tmp_path / "out.nc")
 
 
+@pytest.mark.slow
 def test_grid_that_cannot_fit_the_disk(cli, job, monkeypatch):
     report = cli(*job, "--dry-run")
     assert "nodes: 960,000" in report and "MB" in report and "time:" in report
@@ -155,6 +159,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_cluster_gives_the_local_table_though_a_worker_dies(cluster, job, tmp_path, unbroken):
     address, workers = cluster
     with subprocess.Popen(command(*job, "--scheduler", address), stderr=subprocess.PIPE, text=True) as process:

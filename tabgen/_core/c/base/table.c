@@ -21,7 +21,7 @@ enum scheme { CUBIC, LINEAR, LOWER_PARABOLA, UPPER_PARABOLA, SCHEMES };
 struct cell {
     double weights[4][WIDTH]; /* [power][node]: the stencil's polynomials in t = (coordinate - lower) * scale */
     double lower, scale;
-    double upper; /* a value, where `lower` is a coordinate. The last cell has no end */
+    double from, upper; /* values, where `lower` is a coordinate. The last cell has no end */
     int index;
     int start; /* the first node of its stencil */
 };
@@ -170,6 +170,8 @@ struct tabgen_table {
     struct dome dome;
     int bound_fraction;    /* along which `bounds` run, or NONE */
     struct bounds *bounds; /* [cell of that fraction][cell of the first state axis] */
+
+    double *saturation_depths; /* at the nodes of a pressure axis, where the dome has one composition; or null */
 
     struct selection selection;
     bool answers_to[PAIR_COUNT];

@@ -94,6 +94,8 @@ HOT void begin(const struct job *job, struct state *const *states, int count, co
         state->given[FIRST] = first;
         state->given[SECOND] = second;
         state->progress = (struct progress){.scheme = job->scheme};
+        memset(state->sheet.cell, 0, sizeof state->sheet.cell);
+        memset(state->dome.cell, 0, sizeof state->dome.cell);
         state->task = task;
         state->first = job->first;
         state->second = job->second;

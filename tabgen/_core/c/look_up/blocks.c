@@ -59,6 +59,7 @@ static solving_task *const SOLVING_TASKS[READ_SHEET] = {
     [CHECK_NEAR_DOME] = check_near_dome,
     [STEP_IN_DOME] = step_in_dome,
     [BRACKET] = bracket_all,
+    [FOLLOW_LAST_STEP] = follow_last_step,
     [SETTLE] = settle,
 };
 

@@ -138,7 +138,7 @@ static void search_table(const struct job *job, struct state *state) {
 static double value_in_dome(const struct dome *dome, struct state *state, double depth, double position, int quantity) {
     state->dome.point[DEPTH] = depth;
     state->dome.point[POSITION] = position;
-    evaluate_in_dome(dome, &state, 1, false);
+    evaluate_in_dome(dome, &state, 1);
     return state->value[quantity];
 }
 

@@ -82,6 +82,18 @@ INLINE void start_by_quality(const tabgen_table *table, struct state *state) {
     }
 }
 
+/* A start from the two nodes of the state's pressure, which spares a step or two. */
+INLINE void improve_start(const tabgen_table *table, struct state *state) {
+    const struct cell *cell = state->sheet.cell[FIRST];
+    const struct bounds *bounds = &state->bounds[cell->index];
+    const double *depths = table->saturation_depths + cell->index;
+    double depth = depths[0] + (depths[1] - depths[0]) * (state->goal[FIRST] - cell->lower) * cell->scale;
+    if (depths[1] > 0 && depth > 0) {
+        state->dome.point[DEPTH] = depth;
+        state->dome.point[POSITION] = (state->given[SECOND] - bounds->low) / (bounds->high - bounds->low);
+    }
+}
+
 HOT void classify_near_dome(const struct job *job, struct state *const *states, int count) {
     const tabgen_table *table = job->table;
     if (table->second == QUALITY || table->second == ENTHALPY) {
@@ -91,6 +103,8 @@ HOT void classify_near_dome(const struct job *job, struct state *const *states, 
                 start_by_quality(table, states[i]);
             else
                 start_in_dome(&table->dome, states[i]);
+            if (table->saturation_depths && states[i]->task == STEP_IN_DOME)
+                improve_start(table, states[i]);
         }
         return;
     }

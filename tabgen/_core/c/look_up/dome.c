@@ -157,9 +157,20 @@ INLINE void take_channel(struct state *state, int quantity, int channel) {
                  patch->slopes[POSITION][channel]);
 }
 
-/* Fill the values and slopes at each state's point, with ln p for pressure and volume for density. Those are nearly
- * straight along depth and position. The volume brings the energy and the edges with it. */
-HOT void evaluate_in_dome(const struct dome *dome, struct state *const *states, int count, bool with_volume) {
+/* The volume brings the energy with it. The depth is placed, and the values are filled. */
+HOT void add_volumes(const struct dome *dome, struct state *const *states, int count) {
+    struct edge_volumes volumes[BLOCK];
+    for (int i = 0; i < count; i++)
+        read_edges(dome, dome->edges, states[i], states[i]->edges);
+    for (int i = 0; i < count; i++)
+        volumes[i] = edge_volumes_of(states[i], states[i]->value[PRESSURE]);
+    for (int i = 0; i < count; i++)
+        add_volume_and_energy(states[i], &volumes[i]);
+}
+
+/* Fill the values and slopes at each state's point, with ln p for pressure, as `add_volumes` has volume for density.
+ * Those are nearly straight along depth and position. */
+HOT void evaluate_in_dome(const struct dome *dome, struct state *const *states, int count) {
     place_in_dome(dome, states, count, DEPTH);
     place_in_dome(dome, states, count, POSITION);
     read_dome_patches(dome, dome->interior, states, count, true);
@@ -173,26 +184,22 @@ HOT void evaluate_in_dome(const struct dome *dome, struct state *const *states, 
         take_channel(state, QUALITY, DOME_QUALITY);
         state->value[ENTROPY] += state->mixing_entropy;
     }
-    if (!with_volume)
-        return;
-    struct edge_volumes volumes[BLOCK];
-    for (int i = 0; i < count; i++)
-        read_edges(dome, dome->edges, states[i], states[i]->edges);
-    for (int i = 0; i < count; i++)
-        volumes[i] = edge_volumes_of(states[i], states[i]->value[PRESSURE]);
-    for (int i = 0; i < count; i++)
-        add_volume_and_energy(states[i], &volumes[i]);
 }
 
-/* The same with all quantities as they are. The slopes stay those of ln p and of the volume. */
-INLINE void evaluate_two_phases(const struct dome *dome, struct state *const *states, int count) {
-    evaluate_in_dome(dome, states, count, true);
+/* Turn the values of `evaluate_in_dome` into all quantities as they are. The slopes stay those of ln p and volume. */
+INLINE void complete_two_phases(const struct dome *dome, struct state *const *states, int count) {
+    add_volumes(dome, states, count);
     for (int i = 0; i < count; i++) {
         double *value = states[i]->value;
         value[PRESSURE] = states[i]->dome_pressure;
         value[DENSITY] = 1 / value[DENSITY];
         value[QUALITY] = clamp(value[QUALITY], 0, 1);
     }
+}
+
+INLINE void evaluate_two_phases(const struct dome *dome, struct state *const *states, int count) {
+    evaluate_in_dome(dome, states, count);
+    complete_two_phases(dome, states, count);
 }
 
 INLINE double jacobian(const struct state *state, int quantity, int other) {

@@ -79,6 +79,8 @@ HOT void guess(const struct job *job, struct state *const *states, int count) {
         numbers[i] = map_of(job->table, states[i]);
     find_map_cells(job->maps, states, count, FIRST, job->first, numbers);
     find_map_cells(job->maps, states, count, SECOND, job->second, numbers);
+    for (int i = 0; i < count; i++)
+        prefetch(&job->maps->guesses[numbers[i]]);
     for (int i = 0; i < count; i++) {
         struct state *state = states[i];
         const struct guess *guess = &job->maps->guesses[numbers[i]];

@@ -75,12 +75,14 @@ INLINE void take_step_in_dome(const struct job *job, struct state *state, const 
     double size = fabs(deeper) * state->dome.cell[DEPTH]->scale + fabs(further) * state->dome.cell[POSITION]->scale;
     if (job->first == DENSITY)
         size += fabs(further * state->slopes[POSITION][DENSITY] * state->given[FIRST]);
+    state->last_step[DEPTH] = deeper;
+    state->last_step[POSITION] = further;
     point[DEPTH] += clamp(deeper, -0.7 * point[DEPTH], 0.2);
     point[POSITION] = clamp(point[POSITION] + further, 0, 1);
     state->progress.steps++;
     bool converged = (point[DEPTH] <= 1 ? size : 1) < LAST_DOME_STEP;
     bool doubtful = state->second == QUALITY || !(NEAR_EDGE < wanted && wanted < 1 - NEAR_EDGE);
-    state->task = converged ? SETTLE : STEP_IN_DOME;
+    state->task = converged ? FOLLOW_LAST_STEP : STEP_IN_DOME;
     if ((doubtful && converged) || isnan(size) || (state->progress.steps >= MOST_STEPS && !converged))
         judge(job->table, state, converged, wanted);
 }
@@ -93,7 +95,9 @@ HOT void step_in_dome(const struct job *job, struct state *const *states, int co
         point[DEPTH] = clamp(point[DEPTH], 1e-9, 1);
         point[POSITION] = clamp(point[POSITION], 0, 1);
     }
-    evaluate_in_dome(dome, states, count, job->first == DENSITY || job->second == ENERGY);
+    evaluate_in_dome(dome, states, count);
+    if (job->first == DENSITY || job->second == ENERGY)
+        add_volumes(dome, states, count);
     double steps[BLOCK][2];
     for (int i = 0; i < count; i++)
         find_step(states[i], states[i]->goal, steps[i]);
@@ -112,11 +116,10 @@ INLINE void restart_on_axes(const tabgen_table *table, struct state *state) {
     state->task = CLASSIFY;
 }
 
-/* States whose point in the dome is known. Like any other, they must lie within the table's axes. */
-HOT void settle(const struct job *job, struct state *const *states, int count) {
+/* Two-phase states with all their values. Like any other, they must lie within the table's axes. */
+HOT void accept_two_phases(const struct job *job, struct state *const *states, int count) {
     const tabgen_table *table = job->table;
     const int quantities[2] = {table->first, table->second};
-    evaluate_two_phases(&table->dome, states, count);
     for (int i = 0; i < count; i++) {
         struct state *state = states[i];
         if (isnan(state->value[DENSITY] + state->value[ENTHALPY])) {
@@ -146,4 +149,28 @@ HOT void settle(const struct job *job, struct state *const *states, int count) {
         if (earlier_bound)
             state->progress.bound = earlier_bound;
     }
+}
+
+/* States whose point in the dome is known. */
+HOT void settle(const struct job *job, struct state *const *states, int count) {
+    evaluate_two_phases(&job->table->dome, states, count);
+    accept_two_phases(job, states, count);
+}
+
+/* The same after a step so short that the values follow their slopes, which spares summing the patch again. */
+HOT void follow_last_step(const struct job *job, struct state *const *states, int count) {
+    static const int FROM_PATCH[] = {PRESSURE, ENTHALPY, ENTROPY, QUALITY};
+    const struct dome *dome = &job->table->dome;
+    for (int i = 0; i < count; i++) {
+        struct state *state = states[i];
+        state->value[TEMPERATURE] = temperature_at(dome, state->landmarks.top_temperature, state->dome.point[DEPTH]);
+        for (int k = 0; k < CHANNELS; k++)
+            for (int which = DEPTH; which <= POSITION; which++)
+                state->value[FROM_PATCH[k]] += state->slopes[which][FROM_PATCH[k]] * state->last_step[which];
+    }
+    place_in_dome(dome, states, count, DEPTH);
+    if (job->selection->dome_channels)
+        place_in_dome(dome, states, count, POSITION);
+    complete_two_phases(dome, states, count);
+    accept_two_phases(job, states, count);
 }

@@ -3,10 +3,11 @@
  * A state waits in the queue of its next task. Each task runs over all its states of a block at once, in short loops,
  * which keeps the processor busy while it waits for memory.
  *
- *     begin -> CLASSIFY -> CLASSIFY_NEAR_DOME ---------------------------> READ_SHEET
- *           -> GUESS -> STEP_ON_SHEET -> CHECK_SIDE -> CHECK_NEAR_DOME -->
- *                    -> STEP_IN_DOME <-- (wrong side) --'  -> SETTLE ----> READ_DOME
- *                       '-> BRACKET, if Newton's method fails ----------->
+ *     on the table's axes:  CLASSIFY -> READ_SHEET, or CLASSIFY_NEAR_DOME -> READ_SHEET or SETTLE -> READ_DOME
+ *     by another pair:      GUESS -> STEP_ON_SHEET ... -> CHECK_SIDE -> CHECK_NEAR_DOME, if it is near -> READ_SHEET
+ *                                 -> STEP_IN_DOME ... -> FOLLOW_LAST_STEP -> READ_DOME
+ *
+ * A state that ends in the wrong region changes between sheet and dome. If Newton's method fails, it goes to BRACKET.
  */
 
 enum { BLOCK = 64 }; /* states that are worked on together */
@@ -21,6 +22,7 @@ enum task {
     CHECK_NEAR_DOME,
     STEP_IN_DOME,
     BRACKET,
+    FOLLOW_LAST_STEP,
     SETTLE,
     READ_SHEET,
     READ_DOME,
@@ -52,7 +54,7 @@ enum { VALUE, SLOPE };
 struct place {
     double weights[2][2][WIDTH]; /* [coordinate][VALUE or SLOPE][node] */
     double point[2];
-    const struct cell *cell[2];
+    const struct cell *cell[2]; /* null before the first placing */
 };
 
 /* Four channels as they were interpolated. */
@@ -96,7 +98,8 @@ struct state {
 
     struct place dome;
     double edges[2][CHANNELS]; /* [VALUE or SLOPE] at its depth */
-    double clearance;          /* from the nearer edge, outwards */
+    double last_step[2];
+    double clearance; /* from the nearer edge, outwards */
     double dome_pressure;
     double gas_constant, mixing_entropy;
     struct landmarks landmarks;

@@ -29,7 +29,10 @@ INLINE void weigh(const struct cell *cell, double coordinate, double (*weights)[
 
 INLINE void place_on_axis(const struct axis *axis, enum scheme scheme, struct place *place, int which,
                           double coordinate) {
-    const struct cell *cell = find_cell(axis, scheme, place->point[which]);
+    const double value = place->point[which];
+    const struct cell *cell = place->cell[which];
+    if (!(cell && cell->from < value && value <= cell->upper)) /* Newton's later steps seldom leave it */
+        cell = find_cell(axis, scheme, value);
     place->cell[which] = cell;
     weigh(cell, coordinate, place->weights[which]);
 }

@@ -42,6 +42,7 @@ static void fill_cell(const struct axis *axis, enum scheme scheme, int index, st
     cell->index = index;
     cell->start = (int)clamp_index(index - 1, 0, axis->size - WIDTH);
     cell->lower = axis->coordinates[index];
+    cell->from = axis->nodes[index];
     cell->upper = index + 2 < axis->size ? axis->nodes[index + 1] : HUGE_VAL;
     cell->weights[0][index - cell->start] = 1;
     if (axis->size == 1)

@@ -114,6 +114,21 @@ static bool bears_on_cell(const tabgen_table *table, ptrdiff_t composition, int 
            composition <= find_cell(shares, CUBIC, high)->index + 1;
 }
 
+/* After `bound_on_isobars`, whose outline it spoils. */
+static bool find_saturation_depths(tabgen_table *table, struct outline *outline) {
+    const struct axis *axis = &table->state_axes[FIRST];
+    table->saturation_depths = allocate_numbers(&table->pool, axis->size + 1);
+    if (!table->saturation_depths)
+        return false;
+    for (int side = LIGHT; side < SIDES; side++) {
+        for (int k = 0; k < outline->count; k++)
+            outline->across[side][k] = table->dome.axes[DEPTH].nodes[outline->count - 1 - k];
+        for (int k = 0; k < axis->size; k++)
+            table->saturation_depths[k] += on_outline(outline, side, axis->nodes[k]) / SIDES;
+    }
+    return true;
+}
+
 static bool prepare_bounds(struct opening *opening) {
     tabgen_table *table = opening->table;
     const struct dome *dome = &table->dome;
@@ -153,5 +168,5 @@ static bool prepare_bounds(struct opening *opening) {
             }
         }
     }
-    return true;
+    return table->second != ENTHALPY || dome->shares || find_saturation_depths(table, &outline);
 }
