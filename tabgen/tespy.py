@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from tabgen._format.layout import layout_of
-from tabgen._lookup.engine import critical_point
+from tabgen._lookup.composition import AtComposition
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.interpolator import Interpolator
 from tabgen._lookup.query import axes_of, parse_query
@@ -39,7 +39,7 @@ def engine(table: xr.Dataset, **fractions: float) -> type:
     """
     if layout_of(table).pair != TEMPERATURE_DENSITY:
         raise InputError("table: TESPy asks by many pairs, which only a table over temperature and density answers.")
-    return type("TableEngine", (_Engine,), {"source": _Source(table, fractions)})
+    return type("TableEngine", (_Engine,), {"source": _Source(AtComposition(table, fractions).computed(), fractions)})
 
 
 def _molar_mass(table: xr.Dataset, fractions: dict[str, float]) -> float:
@@ -59,7 +59,7 @@ class _Source:
         self._interpolators: dict[str, Interpolator] = {}
         self.molar_mass = _molar_mass(table, fractions)
         self.is_blend = bool(layout_of(table).composition_axes) or "," in table.attrs.get("mole_fractions", "")
-        self.critical_temperature, self.critical_pressure = critical_point(table, fractions)
+        self.critical_temperature, self.critical_pressure = AtComposition(table, fractions).critical_point()
         nodes = Grid(table).nodes
         self.temperatures = nodes["temperature"][[0, -1]].tolist()
         (pressures,) = table.tabgen.interpolator("pressure", outside="nan")(

@@ -72,12 +72,12 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
-    add = command("build", "building", "compute a table and write it as netCDF")
+    add = command("build", "building", "compute a table and write it as netCDF or Zarr")
     add("config", nargs="?", help="a TOML config, or a table to rebuild from the config inside it")
     add("settings", nargs="*", metavar="AXIS=RANGE", help=_RANGE_HELP)
     add("--fluid", type=_names, help=f"build a standard table without a config: {_FLUID_HELP}")
-    add("-o", "--output", help="the table's path (default: outputs/NAME.nc)")
-    add("--workers", type=int, help="local threads (default: one for each core)")
+    add("-o", "--output", help="the table's path; one that ends in .zarr is a Zarr store (default: outputs/NAME.nc)")
+    add("--workers", type=int, help="local threads (default: one for each core that is granted)")
     add("--scheduler", metavar="ADDRESS", help="compute on this dask cluster")
     add("--dry-run", action="store_true", help="only give nodes, size and estimated time")
 
@@ -86,7 +86,7 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("settings", nargs="*", metavar="AXIS=RANGE", help=_RANGE_HELP)
     add("-o", "--output", help="the config's path (default: NAME.toml)")
 
-    add = command("upgrade", "building", "write an older or edited table anew, so that the C reader opens it")
+    add = command("upgrade", "building", "write a table anew in the present format, as netCDF or Zarr")
     add("table")
     add("-o", "--output", help="the new table's path (default: replace the table)")
 

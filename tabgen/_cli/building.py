@@ -8,12 +8,14 @@ from pathlib import Path
 
 import tabgen
 from tabgen._cli.arguments import settings
+from tabgen._format.access import names_a_store
 from tabgen._format.layout import models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._state.settings import whole_number
 from tabgen._tables import cost, refine
 from tabgen._tables import upgrade as upgrading
 from tabgen._tables.config import load_config
+from tabgen._tables.destination import size_on_disk
 from tabgen._tables.starter import starter_config, with_ranges
 from tabgen._tables.sweep import Sweep
 from tabgen._vocabulary.errors import InputError
@@ -43,12 +45,13 @@ def build(arguments: Namespace) -> None:
         print(
             f"nodes: {expected.nodes:,} ({' x '.join(f'{nodes.size} {name}' for name, nodes in sweep.nodes.items())})"
         )
-        print(f"size: about {expected.file_bytes / 1e6:,.1f} MB, and twice that while it is built")
-        print(f"time: about {expected.seconds:,.1f} s to compute on this machine, and some seconds to verify")
+        while_built = "" if names_a_store(output) else ", and twice that while it is built"
+        print(f"size: about {expected.file_bytes / 1e6:,.1f} MB{while_built}")
+        print(f"time: about {expected.seconds:,.1f} s on this machine")
         return
     began = time.perf_counter()
     with tabgen.build(config, output, workers=arguments.workers, scheduler=arguments.scheduler, progress=True) as table:
-        print(f"Wrote {output}: {output.stat().st_size / 1e6:,.1f} MB in {time.perf_counter() - began:.0f} s.")
+        print(f"Wrote {output}: {size_on_disk(output) / 1e6:,.1f} MB in {time.perf_counter() - began:.0f} s.")
         print(f"Nodes{', each by its worst model' if models_of(table) else ''}: {table.attrs['status_counts']}.")
         if "tolerance_statement" in table.attrs:
             print(table.attrs["tolerance_statement"])

@@ -39,6 +39,7 @@ class SourceAxis(Structure):
 HasVariable = CFUNCTYPE(c_bool, c_void_p, c_char_p)
 ReadVariable = CFUNCTYPE(c_bool, c_void_p, POINTER(Field), c_int, POINTER(c_double))
 ReadSurface = CFUNCTYPE(c_bool, c_void_p, c_char_p, POINTER(Field), POINTER(c_void_p), POINTER(c_ssize_t))
+Receive = CFUNCTYPE(None, POINTER(c_double), c_ssize_t)
 
 
 class Source(Structure):
@@ -58,7 +59,9 @@ class Request(Structure):
     _fields_ = [
         ("count", c_int),
         ("fields", POINTER(Field)),
+        ("only_plans", c_bool),
         ("is_linear", c_bool),
+        ("finds_all_edits", c_bool),
         ("state_channels", c_bool * len(STATE_CHANNELS)),
         ("only_composition", c_void_p),
     ]
@@ -99,6 +102,8 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "prepare_pair": (c_bool, [c_void_p, c_int, POINTER(Failure)]),
     "close": (None, [c_void_p]),
     "bytes": (ctypes.c_size_t, [c_void_p]),
+    "groups": (c_int, [c_void_p]),
+    "unpack": (c_bool, [c_char_p, c_char_p, c_char_p, Receive, POINTER(Failure)]),
     "is_as_built": (c_bool, [c_void_p]),
     "edit": (c_double, [c_void_p, c_int]),
     "look_up": (c_bool, [POINTER(Question), c_ssize_t, POINTER(Column), c_void_p, c_void_p]),

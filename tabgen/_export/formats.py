@@ -21,6 +21,7 @@ from tabgen._export.sampling import Format, choose_region
 from tabgen._export.source import Source, Values
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
+from tabgen._lookup.composition import AtComposition
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError, TabgenWarning, choose
@@ -60,7 +61,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     models, (given, fractions) = models_of(table), split_keys(options)
     given = {choose("export option", key, [*_options_of(name), *models]): value for key, value in given.items()}
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
-    files = _files(partial(Source, table, fractions), name, given, output)
+    numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
+    files = _files(partial(Source, AtComposition(table, numbers).computed(), fractions), name, given, output)
     texts = {path: written.text() for path, written in files.items()}
     for path in files:
         refuse_overwriting(path, table.encoding.get("source"))

@@ -12,7 +12,7 @@ from tabgen._export import accuracy, continuation
 from tabgen._export.equation import Models, Values
 from tabgen._export.ranges import Span
 from tabgen._format.layout import layout_of, models_of
-from tabgen._lookup.engine import critical_point, edits
+from tabgen._lookup.composition import AtComposition
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import axes_of, parse_query
 from tabgen._reading.units import number_in_si
@@ -54,13 +54,13 @@ class Source:
         )
         self.x = converted(with_rest(given), self.layout.molar_masses, basis, "mole") if given else np.ones(1)
         self.molar_mass = float(self.x @ self.layout.molar_masses)
-        self.critical_temperature, self.critical_pressure = critical_point(table, self.fractions)
+        self.critical_temperature, self.critical_pressure = AtComposition(table, self.fractions).critical_point()
 
     @cached_property
     def models(self) -> Models:
         """Where an export leaves the table for them, they must meet its values: edits are followed, or refused."""
         stored = [name for name in self.variables if name in self.table.data_vars]
-        factors = edits(self.table, stored, self.fractions)
+        factors = AtComposition(self.table, self.fractions).edits(stored)
         for name, factor in factors.items():
             if factor != 1 and not (name in TRANSPORT and np.isfinite(factor)):
                 raise TableError(
@@ -137,10 +137,7 @@ class Source:
 
     def extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The table's temperatures, and its pressures; those stop short of the critical region if many lie below it."""
-        spans = []
-        for name in ("temperature", "pressure"):
-            values = self.nodes[name] if name in self.nodes else self.grid.values(name)
-            spans.append((float(np.nanmin(values)), float(np.nanmax(values))))
+        spans = [self.grid.extremes(name) for name in ("temperature", "pressure")]
         (low, high) = spans[1]
         if 4 * low < self.critical_pressure:
             high = min(high, 0.7 * self.critical_pressure)

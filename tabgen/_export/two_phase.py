@@ -94,8 +94,7 @@ def _equilibrium(source: Source, pressure: Array, enthalpy: Array, *flags: str) 
 
 def _enthalpies_held(source: Source, pressure: Span) -> Span:
     """The widest range that the table holds at each of the pressures."""
-    stored = source.grid.values("enthalpy")
-    trials = np.linspace(np.nanmin(stored), np.nanmax(stored), 801)
+    trials = np.linspace(*source.grid.extremes("enthalpy"), 801)
     held = np.isfinite(source.look_up(["density"], pressure=probes(pressure, 41)[:, None], enthalpy=trials)["density"])
     if held.all(axis=0).sum() < 2:
         raise OutOfRangeError(f"the table holds no range of enthalpy over all of pressure={pressure}.")

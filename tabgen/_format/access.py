@@ -1,4 +1,4 @@
-"""The only way to netCDF. Its C library is not safe in threads, so every call into it holds one lock."""
+"""The only way to netCDF. Its C library is not safe in threads, so every call into it holds xarray's own lock."""
 
 import os
 import threading
@@ -9,14 +9,31 @@ from typing import Any, Literal
 import netCDF4
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+
+from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.variables import VARIABLES
 
 
 class _Lock:
-    """Re-entrant. A table that is pickled takes the lock of the process that it arrives in."""
+    """xarray's, made re-entrant: it reads a file's description without the lock, and its axes with it."""
 
     def __init__(self) -> None:
-        lock = threading.RLock()
-        self.acquire, self.release = lock.acquire, lock.release
+        self._own, self._depth = threading.RLock(), 0
+
+    def acquire(self, blocking: bool = True) -> bool:
+        if not self._own.acquire(blocking):
+            return False
+        if not self._depth:
+            NETCDF4_PYTHON_LOCK.acquire()
+        self._depth += 1
+        return True
+
+    def release(self) -> None:
+        self._depth -= 1
+        if not self._depth:
+            NETCDF4_PYTHON_LOCK.release()
+        self._own.release()
 
     def __enter__(self) -> None:
         self.acquire()
@@ -25,6 +42,7 @@ class _Lock:
         self.release()
 
     def __reduce__(self) -> str:
+        """A table that is pickled takes the lock of the process that it arrives in."""
         return "NETCDF_LOCK"
 
 
@@ -33,27 +51,57 @@ NETCDF_LOCK = _Lock()
 
 @contextmanager
 def writing(path: str | os.PathLike[str], mode: Literal["w", "r+"]) -> Iterator[netCDF4.Dataset]:
+    """Nothing that xarray itself opened may be read meanwhile."""
     with NETCDF_LOCK, netCDF4.Dataset(path, mode) as file:
         yield file
 
 
+def names_a_store(path: str | os.PathLike[str]) -> bool:
+    return os.fspath(path).rstrip("/\\").lower().endswith(".zarr")
+
+
+def is_store(path: str | os.PathLike[str]) -> bool:
+    return any(os.path.isfile(os.path.join(path, name)) for name in (".zgroup", "zarr.json"))
+
+
+def require_zarr() -> None:
+    try:
+        import zarr  # noqa: F401
+    except ImportError:
+        raise InputError("a Zarr store needs zarr: install tabgen with its extra, as in `.[zarr]`.") from None
+
+
 def open_dataset(path: str | os.PathLike[str], **decoding: Any) -> xr.Dataset:
     source = os.path.abspath(path)
-    with NETCDF_LOCK:
-        opener: Any = netCDF4.Dataset
-        manager = CachingFileManager(opener, source, mode="r", lock=NETCDF_LOCK)
-        try:
-            dataset = xr.open_dataset(NetCDF4DataStore(manager, None, "r", NETCDF_LOCK), **decoding)
-        except BaseException:
-            manager.close()
-            raise
+    if is_store(source):
+        require_zarr()
+        dataset = xr.open_dataset(source, engine="zarr", consolidated=False, **decoding)
+        usual = [name for name in VARIABLES if name in dataset.data_vars]  # a folder keeps no order
+        dataset = dataset[[*usual, *sorted(set(map(str, dataset.data_vars)) - set(usual))]]
+    else:
+        dataset = _open_netcdf(source, decoding)
     dataset.encoding["source"] = source
     return dataset
 
 
+def _open_netcdf(source: str, decoding: dict[str, Any]) -> xr.Dataset:
+    with NETCDF_LOCK:
+        opener: Any = netCDF4.Dataset
+        manager = CachingFileManager(opener, source, mode="r", lock=NETCDF_LOCK)
+        try:
+            return xr.open_dataset(NetCDF4DataStore(manager, None, "r", NETCDF_LOCK), **decoding)
+        except BaseException:
+            manager.close()
+            raise
+
+
 def stored_attribute(path: str, name: str) -> object:
-    """Of the file as it is now; None if it cannot be read."""
+    """Of the table as it is now on disk; None if it cannot be read."""
     try:
+        if is_store(path):
+            import zarr
+
+            return zarr.open_group(path, mode="r").attrs.get(name, "")
         with NETCDF_LOCK, netCDF4.Dataset(path) as file:
             return file.getncattr(name) if name in file.ncattrs() else ""
     except (OSError, ValueError, RuntimeError):

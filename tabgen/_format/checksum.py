@@ -46,7 +46,7 @@ def _blocks(variable: xr.Variable, steps: Sequence[int]) -> Iterator[tuple[tuple
 
 
 def _stored_blocks(variable: xr.Variable) -> Sequence[int]:
-    chunks = variable.encoding.get("chunksizes") or ()
+    chunks = variable.encoding.get("chunksizes") or variable.encoding.get("chunks") or ()
     return chunks if len(chunks) == variable.ndim else [max(size, 1) for size in variable.shape]
 
 

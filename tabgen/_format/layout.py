@@ -2,18 +2,18 @@
 
 import json
 import os
-from contextlib import nullcontext
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from tabgen._format.access import NETCDF_LOCK, open_dataset
+from tabgen._format.access import is_store, open_dataset, stored_attribute
 from tabgen._vocabulary.errors import TabgenError, TableError
 from tabgen._vocabulary.states import GRID_PAIRS
 from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 VERSION_ATTRIBUTE = "tabgen_format_version"
 
 
@@ -79,14 +79,17 @@ def models_of(table: xr.Dataset) -> dict[str, list[str]]:
 
 
 def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
-    if not os.path.isfile(path):  # which also keeps netCDF from treating a name as an address
-        raise TableError(f"cannot open {path}: there is no such file.")
+    if not (os.path.isfile(path) or is_store(path)):  # which also keeps netCDF from treating a name as an address
+        fault = "it is a folder, and no whole Zarr store" if os.path.isdir(path) else "there is no such file"
+        raise TableError(f"cannot open {path}: {fault}.")
     try:
         table = open_dataset(path, decode_times=False, decode_timedelta=False)
-    except (OSError, ValueError, RuntimeError, AttributeError, KeyError) as error:
+    except TabgenError:
+        raise
+    except (OSError, ValueError, RuntimeError, AttributeError, KeyError, TypeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise TableError(
-            f"cannot open {path}: it is not a netCDF file, or it is damaged or truncated ({reason})."
+            f"cannot open {path}: it is not a netCDF file or Zarr store, or it is damaged or truncated ({reason})."
         ) from None
     try:
         layout_of(table)
@@ -99,14 +102,12 @@ def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
 def read(variable: xr.Variable | xr.DataArray) -> Array:
     """A variable's values; the file behind it may have been damaged."""
     try:
-        # The table may have been opened by xarray alone. Dask's threads could not take a lock that is held here.
-        with nullcontext() if variable.chunks else NETCDF_LOCK:
-            values = np.asarray(variable.values)
+        values = np.asarray(variable.values)
         if values.shape != variable.shape:
             raise ValueError("its shape has changed")
     except TabgenError:
         raise
-    except (OSError, RuntimeError, IndexError, KeyError, ValueError) as error:
+    except (OSError, RuntimeError, IndexError, KeyError, ValueError, zlib.error) as error:
         raise TableError(
             f"the table's file is damaged, or was replaced since it was opened: reading it failed with '{error}'."
         ) from None
@@ -118,11 +119,19 @@ def is_in_memory(variable: xr.Variable) -> bool:
     return bool(getattr(variable, "_in_memory", not variable.chunks))
 
 
-def copy_in_memory(table: xr.Dataset) -> xr.Dataset:
-    """It shares no values with the table, and no longer needs its file. Lazy variables are computed together."""
-    copy = table.compute() if any(variable.chunks for variable in table.variables.values()) else table.copy()
-    for name, variable in copy.variables.items():
-        if name not in copy.indexes:
-            values = read(variable[...])
-            variable.data = values.copy() if is_in_memory(table.variables[name]) else values
-    return copy.drop_encoding()
+def is_replaced(table: xr.Dataset) -> bool:
+    """Whether another table now stands at its path. xarray opens a closed file again by that."""
+    source = table.encoding.get("source")
+    if not (isinstance(source, str) and os.path.exists(source) and "config" in table.attrs):
+        return False
+    return stored_attribute(source, "config") not in (None, table.attrs["config"])
+
+
+def release_chunks(table: xr.Dataset) -> None:
+    """HDF5 keeps up to 64 MB of each variable that was read, until its file is closed. xarray reopens that at need.
+
+    `Dataset.close` works only once, so this calls what it calls. Should xarray rename that, look-ups take more memory.
+    """
+    source, close = table.encoding.get("source"), getattr(table, "_close", None)
+    if close and isinstance(source, str) and os.path.isfile(source) and not is_replaced(table):
+        close()

@@ -5,27 +5,25 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import Array, Status, describe
 
-_NODES, _COMPOSITIONS = 4096, 64
+_NODES, _NODES_WITH_COMPOSITIONS = 160, 320  # each weighs about 80 characters of every copy of the table
 
 
 def sampled_nodes(shape: tuple[int, ...]) -> tuple[Array, ...]:
-    """Indices along each axis. They share few compositions, since each of those costs an envelope."""
-    random, compositions, states = np.random.default_rng(0), math.prod(shape[:-2]), math.prod(shape[-2:])
-    chosen = random.choice(compositions, min(compositions, _COMPOSITIONS), replace=False)
-    count = min(max(states // 4, min(states, 16)), _NODES // chosen.size)
-    flat = np.concatenate([each * states + random.choice(states, count, replace=False) for each in chosen])
-    return np.unravel_index(np.sort(flat), shape)
+    """Indices along each axis. One node is drawn from each of equal stretches, so that any large cut keeps some."""
+    size = math.prod(shape)
+    count = min(size, _NODES if math.prod(shape[:-2]) == 1 else _NODES_WITH_COMPOSITIONS)
+    ends = np.arange(count + 1) * size // count
+    return np.unravel_index(np.random.default_rng(0).integers(ends[:-1], ends[1:]), shape)
 
 
 def sample_contents(
     nodes: Mapping[str, Array], where: tuple[Array, ...], values: Mapping[str, Array]
 ) -> dict[str, Array]:
-    """Entries for `surface.as_coordinate`. `values` are those at the sampled nodes, after their models."""
-    with np.errstate(over="ignore"):
-        return {
-            **{f"built_{name}": each for name, each in nodes.items()},
-            "sample_nodes": np.ravel_multi_index(where, [each.size for each in nodes.values()]).astype(float),
-            **{f"sample_{name}": each.astype(np.float32) for name, each in values.items()},
-        }
+    """Entries of the saturation surface. `values` are those at the sampled nodes, after their models."""
+    return {
+        **{f"built_{name}": each for name, each in nodes.items()},
+        "sample_nodes": np.ravel_multi_index(where, [each.size for each in nodes.values()]),
+        **{f"sample_{name}": each for name, each in values.items() if describe(name).flags is not Status},
+    }

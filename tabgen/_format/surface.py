@@ -1,7 +1,7 @@
 """The saturation surface: the two-phase region on axes that follow its shape, and where a table keeps it.
 
-Its arrays are attributes of one scalar coordinate. So they follow the table through selections and into other files,
-and add no dimension to it. Format 1 kept them as coordinates with dimensions of their own.
+Its arrays are packed into attributes of one scalar coordinate. So they follow the table through selections and into
+other files, and add no dimension to it. Format 2 has an attribute for each array, and format 1 a coordinate.
 """
 
 import hashlib
@@ -16,10 +16,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._format.layout import Layout, read
+from tabgen._format.packing import unpack
 from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array, describe, model_dimension
 
 COORDINATE = "saturation"
+INDEX, TEXT = "arrays", "packed"  # its attributes that hold the arrays
 LANDMARKS = ("top_temperature", "critical_temperature", "critical_pressure")  # over the shares
 EDGES = ("dense_density", "light_density")  # and the depth
 INTERIOR = ("pressure", "enthalpy", "entropy", "quality")  # and the position, as are the two-phase results
@@ -48,45 +50,30 @@ def volume_share(position: Array, pressure_ratio: Array) -> Array:
     return position * pressure_ratio / (1 - position + position * pressure_ratio)
 
 
-def _digest(contents: Mapping[str, ArrayLike]) -> str:
+def digest(contents: Mapping[str, ArrayLike]) -> str:
     """Numbers count as little-endian doubles with one NaN, which is how they come back from any file."""
-    digest = hashlib.sha256()
+    hashed = hashlib.sha256()
     for name in sorted(set(contents) - set(_NOT_HASHED)):
         value = contents[name]
         if isinstance(value, str):
-            digest.update(f"{name}={value};".encode())
+            hashed.update(f"{name}={value};".encode())
         else:
             numbers = np.asarray(value, "<f8").ravel()
-            digest.update(f"{name}=".encode() + np.where(np.isnan(numbers), np.nan, numbers).tobytes())
-    return f"sha256:{digest.hexdigest()}"
-
-
-def as_coordinate(contents: Mapping[str, ArrayLike]) -> xr.Variable:
-    """Its value is a rough hash of the fluid and the grid, so that xarray sees a conflict where others are joined."""
-    attributes = {
-        "long_name": "holder of the phase boundary and the two-phase states",
-        "units": "1",
-        **{name: value if isinstance(value, str) else np.ravel(value) for name, value in contents.items()},
-    }
-    rough = {
-        name: value if isinstance(value, str) else np.float32(value)
-        for name, value in attributes.items()
-        if name.startswith(("built_", "top_", "component_names", "models"))
-    }
-    return xr.Variable((), np.int32(int(_digest(rough)[-7:], 16)), attributes | {"checksum": _digest(attributes)})
+            hashed.update(f"{name}=".encode() + np.where(np.isnan(numbers), np.nan, numbers).tobytes())
+    return f"sha256:{hashed.hexdigest()}"
 
 
 class Surface:
     """Reads its arrays when they are first needed."""
 
     def __init__(self, table: xr.Dataset, layout: Layout) -> None:
-        self._table, self.layout, self.packed = table, layout, COORDINATE in table.variables
-        if self.packed and table.variables[COORDINATE].ndim:
+        self._table, self.layout, self.is_a_coordinate = table, layout, COORDINATE in table.variables
+        if self.is_a_coordinate and table.variables[COORDINATE].ndim:
             raise TableError(f"this table was joined from several builds, whose saturation data differ. {_JOINED}")
 
     @cached_property
     def contents(self) -> Mapping[str, Any]:
-        if not self.packed:
+        if not self.is_a_coordinate:
             return self._format_1_contents()
         attributes = self._table.variables[COORDINATE].attrs
         if "checksum" not in attributes:
@@ -114,7 +101,7 @@ class Surface:
 
     @property
     def identity(self) -> Hashable:
-        if self.packed:
+        if self.is_a_coordinate:
             return str(self.contents["checksum"])
         return tuple(
             value if isinstance(value, str) else zlib.crc32(np.ascontiguousarray(value).data)
@@ -124,7 +111,7 @@ class Surface:
     def check(self) -> None:
         """Raise TableError unless the arrays are as they were built."""
         try:
-            whole = not self.packed or _digest(self.contents) == self.contents["checksum"]
+            whole = not self.is_a_coordinate or digest(self.contents) == self.contents["checksum"]
         except (ValueError, TypeError):
             whole = False
         if not whole:
@@ -147,7 +134,7 @@ class Surface:
 
     @cached_property
     def results(self) -> list[str]:
-        return self.contents["results"].split() if self.packed and "results" in self.contents else []
+        return self.contents["results"].split() if self.is_a_coordinate and "results" in self.contents else []
 
     @cached_property
     def models(self) -> dict[str, list[str]]:
@@ -158,9 +145,15 @@ class Surface:
         """Of all components, even if the composition is fixed."""
         return self._from_json("component_names", list)
 
+    def numbers(self, name: str) -> Array:
+        """Flat; empty if there is no such array."""
+        if INDEX in self.contents and TEXT in self.contents:
+            return unpack(str(self.contents[INDEX]), str(self.contents[TEXT]), name)
+        return np.ravel(np.asarray(self.contents.get(name, ()), float))
+
     def part(self, name: str, variable: str, labels: Mapping[str, str]) -> Array:
         """An array, flat. Where a variable's models each have a part of it, that of the labelled ones; else empty."""
-        values = np.ravel(np.asarray(self.contents.get(name, ()), float))
+        values = self.numbers(name)
         for dimension in map(model_dimension, describe(variable).models):
             built = self.models.get(dimension, [])
             if len(built) > 1 and labels.get(dimension) not in built:

@@ -1,14 +1,18 @@
 """Where plain arrays meet labelled ones: the broadcasting of a user's inputs, and the labelling of results."""
 
 import operator
+import uuid
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike
 
+from tabgen._format.surface import COORDINATE
+from tabgen._labelled.cluster import active_client
 from tabgen._reading.units import array_in_si, magnitude_in_si
 from tabgen._vocabulary.errors import InputError, TabgenWarning
 from tabgen._vocabulary.variables import Array, Status, describe, model_dimension
@@ -58,7 +62,12 @@ def _in_si(key: str, value: object) -> Any:
     bare = magnitude_in_si(value, units, key)
     lazy = hasattr(bare, "dask") and hasattr(bare, "dtype") and bare.dtype.kind in "iuf"
     converted = bare.astype(float) if lazy else array_in_si(bare, units, key)
-    return xr.DataArray(converted, value.coords, value.dims) if isinstance(value, xr.DataArray) else converted
+    if not isinstance(value, xr.DataArray):
+        return converted
+    # A table's own axis brings its saturation surface along, of no use to a result.
+    coords = value.coords.to_dataset()
+    holds_surface = COORDINATE in coords and "checksum" in coords[COORDINATE].attrs and not coords[COORDINATE].ndim
+    return xr.DataArray(converted, (coords.drop_vars(COORDINATE) if holds_surface else coords).coords, value.dims)
 
 
 def warn_of_stale_units(inputs: Mapping[str, object], temperatures: tuple[float, float]) -> None:
@@ -103,32 +112,46 @@ def broadcast(inputs: Mapping[str, object]) -> tuple[dict[str, Any], tuple[Hasha
     return {key: np.broadcast_to(value, shape) for key, value in values.items()}, dims, coords
 
 
+def _on_block(keys: list[str], names: list[str], calculation: Calculation, *blocks: Array) -> dict[str, Array]:
+    found = calculation({key: np.reshape(block, -1) for key, block in zip(keys, blocks)})
+    return {name: found[name].reshape(found[name].shape[:-1] + (blocks[0].shape if blocks else ())) for name in names}
+
+
+def _shared(calculation: Calculation) -> object:
+    """One object for all chunks, of which each worker gets one copy. On a cluster it is sent beside the graph."""
+    import dask
+
+    client = active_client()
+    if client and client.nthreads():
+        return client.scatter([calculation], hash=False, broadcast=True)[0]
+    return dask.delayed(calculation, name=f"look-up-{uuid.uuid4().hex}", traverse=False)
+
+
 def apply(
     calculation: Calculation,
     inputs: Mapping[str, object],
     results: Mapping[str, Result],
     models: Mapping[str, Sequence[str]],
+    for_chunks: Callable[[], Calculation] | None = None,
 ) -> xr.Dataset:
-    """Run a calculation over broadcast inputs, lazily if one is a dask array, and label the named results."""
+    """Run a calculation over broadcast inputs, lazily if one is a dask array, and label the named results.
+
+    `for_chunks` makes the calculation for a lazy result, if that is large or keeps what it prepares.
+    """
     arrays, dims, coords = broadcast(inputs)
     if clash := set(dims) & set(models):
         raise InputError(f"an input cannot have the dimension {clash.pop()}.")
-
-    def on_block(*blocks: Array) -> dict[str, Array]:
-        found = calculation({key: np.reshape(block, -1) for key, block in zip(arrays, blocks)})
-        return {
-            name: found[name].reshape(found[name].shape[:-1] + (blocks[0].shape if blocks else ())) for name in results
-        }
-
+    on_block = partial(_on_block, list(arrays), list(results))
     if any(hasattr(array, "dask") for array in arrays.values()):
         import dask.array as da
 
         index = tuple(range(len(dims)))
         operands = [each for array in arrays.values() for each in (da.asarray(array), index)]
-        bundles = da.blockwise(on_block, index, *operands, meta=np.empty((0,) * len(dims), dtype=object))
+        shared = _shared(for_chunks()) if for_chunks else calculation
+        bundles = da.blockwise(on_block, index, shared, None, *operands, meta=np.empty((0,) * len(dims), dtype=object))
         values = {name: unbundle(bundles, name, result, models) for name, result in results.items()}
     else:
-        values = on_block(*arrays.values())
+        values = on_block(calculation, *arrays.values())
     variables = {
         name: xr.Variable((*result.model_dimensions, *dims), values[name], result.attributes)
         for name, result in results.items()

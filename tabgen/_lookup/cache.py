@@ -1,18 +1,19 @@
-"""Prepared tables, kept for as long as the Dataset's values stay the same."""
+"""Prepared windows of a table, kept within the budget for as long as the Dataset's values stay the same."""
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 
 from tabgen._format.layout import is_in_memory
-from tabgen._lookup.grid import Grid
+from tabgen._lookup.budget import budget
+from tabgen._lookup.grid import Grid, Window
 from tabgen._lookup.loader import row_digests
 from tabgen._lookup.prepared import Prepared, Wanted
-from tabgen._vocabulary.variables import Array
+from tabgen._lookup.windows import covers
 
-_KEPT = 3  # entries
-_GHOST_REACH, _FRACTION_REACH = 14, 4  # nodes about a state that can bear on its values
+_MOST_ENTRIES = 32
 
 
 def _descriptions(grid: Grid, names: set[str]) -> list[Hashable]:
@@ -24,54 +25,67 @@ def _descriptions(grid: Grid, names: set[str]) -> list[Hashable]:
 
 
 class Entry:
-    def __init__(self, grid: Grid, whole: Grid, wanted: Wanted) -> None:
-        self.prepared = Prepared(grid, wanted)
-        self._variables = {field.name: whole.table.variables[field.name] for field in self.prepared.digests}
-        self._descriptions = _descriptions(whole, set(self._variables))
+    def __init__(self, grid: Grid, window: Window, wanted: Wanted, prepared: Prepared) -> None:
+        self.key, self.window, self.prepared = (grid.identity, wanted), window, prepared
+        self._variables = {field.name: grid.table.variables[field.name] for field in prepared.digests}
+        self._descriptions = _descriptions(grid, set(self._variables))
 
-    def is_current(self, grid: Grid, whole: Grid, coordinates: Sequence[Array]) -> bool:
-        """About states with these fractions and first coordinates; everywhere along an axis that they leave out."""
-        if _descriptions(whole, set(self._variables)) != self._descriptions:
+    def is_current(self, grid: Grid, touched: Window) -> bool:
+        """In the part of its window that was touched."""
+        if _descriptions(grid, set(self._variables)) != self._descriptions:
             return False
-        rows = [slice(None)] * (len(grid.shape) - 1)
-        for axis, (nodes, values) in enumerate(zip(grid.nodes.values(), coordinates)):
-            if values.size and np.isfinite(values).all():
-                first, last = np.searchsorted(nodes, [values.min(), values.max()])
-                reach = _FRACTION_REACH if axis < len(rows) - 1 else _GHOST_REACH
-                rows[axis] = slice(max(first - reach, 0), last + reach)
+        part = tuple(range(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(self.window, touched))
+        rows = tuple(slice(own.start - whole.start, own.stop - whole.start) for own, whole in zip(part, self.window))
         for field, digests in self.prepared.digests.items():
-            variable = whole.table.variables[field.name]
+            variable = grid.table.variables[field.name]
             if not is_in_memory(variable):
                 if variable is not self._variables[field.name]:
                     return False
             # An array can be changed in place, unseen by xarray.
-            elif not np.array_equal(row_digests(grid.stored(field)[tuple(rows)]), digests[tuple(rows)]):
+            elif not np.array_equal(row_digests(grid.stored(field, part)), digests[rows]):
                 return False
         return True
 
 
 class Cache:
     def __init__(self) -> None:
-        self.lock, self.used = threading.Lock(), False
-        self._entries: dict[Hashable, Entry] = {}
+        self.lock = threading.RLock()
+        self._entries: list[Entry] = []  # the latest last
+        self._notes: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Cache, ()
 
-    def entry(self, grid: Grid, whole: Grid, wanted: Wanted, stale: Entry | None) -> tuple[Entry, bool]:
-        """The entry, and whether it is new. The caller checks an old one, and hands it back if it is stale."""
-        key = (
-            tuple(nodes.tobytes() for nodes in grid.nodes.values()),
-            grid.surface and grid.surface.identity,
-            tuple(sorted(grid.model_labels({}).items())),
-            wanted,
-        )
+    def windows(self, grid: Grid, wanted: Wanted) -> list[Entry]:
         with self.lock:
-            self.used = True
-            if (known := self._entries.get(key)) and known is not stale:
-                return known, False
-            self._entries.pop(key, None)
-            while len(self._entries) >= _KEPT:
-                del self._entries[next(iter(self._entries))]
-            self._entries[key] = Entry(grid, whole, wanted)
-            return self._entries[key], True
+            return [entry for entry in self._entries if entry.key == (grid.identity, wanted)]
+
+    def covering(self, grid: Grid, wanted: Wanted, window: Window) -> Entry | None:
+        with self.lock:
+            found = next((each for each in self.windows(grid, wanted) if covers(each.window, window)), None)
+            if found:
+                self.drop(found)
+                self._entries.append(found)
+            return found
+
+    def drop(self, entry: Entry) -> None:
+        with self.lock:
+            self._entries = [each for each in self._entries if each is not entry]
+
+    def add(self, size: float, make: Callable[[], Entry]) -> Entry:
+        """Room is made first, so that the old and the new are never held together."""
+        with self.lock:
+            while self._entries and (
+                len(self._entries) >= _MOST_ENTRIES
+                or size + sum(each.prepared.bytes for each in self._entries) > budget()
+            ):
+                del self._entries[0]
+            self._entries.append(make())
+            return self._entries[-1]
+
+    def note(self, kind: str, key: Hashable, make: Callable[[], Any]) -> Any:
+        """Something small that is slow to work out. The latest of each kind is kept."""
+        with self.lock:
+            if self._notes.get(kind, (None,))[0] != key:
+                self._notes[kind] = key, make()
+            return self._notes[kind][1]

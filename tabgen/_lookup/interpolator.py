@@ -1,15 +1,22 @@
 """A look-up prepared once, for inner loops."""
 
 import ctypes
+import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._core import library
 from tabgen._labelled import labels
+from tabgen._lookup import copies
+from tabgen._lookup.budget import SETTING, budget
+from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
-from tabgen._lookup.prepared import Prepared, Wanted
+from tabgen._lookup.prepared import Found, Prepared, Wanted
 from tabgen._lookup.query import (
     Query,
     axes_of,
@@ -20,7 +27,8 @@ from tabgen._lookup.query import (
     requested_variables,
     stored_name,
 )
-from tabgen._vocabulary.errors import InputError, TableError
+from tabgen._lookup.runner import Runner
+from tabgen._vocabulary.errors import InputError, TabgenWarning, TableError
 from tabgen._vocabulary.variables import describe
 
 _NUMBERS = {float, int, np.float64}
@@ -28,9 +36,9 @@ _NUMBERS = {float, int, np.float64}
 
 class _Call(NamedTuple):
     query: Query
-    question: library.Question
-    address: int  # of the question
-    numbers: Any  # the type of an array for one state's inputs and values
+    run: Callable[..., Found]
+    address: int = 0  # of the question that `run` holds, if the table is prepared whole
+    numbers: Any = None  # the type of an array for one state's inputs and values
 
 
 def _refused_channels(grid: Grid) -> dict[str, str]:
@@ -67,33 +75,45 @@ class Interpolator:
                     f"variables: {name} has one value per model. Choose one with table.sel({listed[0]}=...)."
                 )
         self._axes, self._outside = axes_of(grid), outside
-        self._stored = set(grid.table.variables)
+        wanted = Wanted(
+            tuple(Field(stored_name(name, grid)) for name in self.variables), library.STATE_CHANNELS, linear
+        )
+        runner = Runner(grid, Cache(), wanted)
+        self._is_whole = runner.bytes_for(grid.whole) <= budget()
+        if not self._is_whole:
+            warnings.warn(
+                f"These variables take {runner.bytes_for(grid.whole) / 1e9:.2g} GB, so the table is read in parts, "
+                f"and a call takes a millisecond or more. {SETTING} sets the memory that it may take.",
+                TabgenWarning,
+                stacklevel=3,
+            )
+        table = copies.detached(copies.only(grid.table, runner.needs.names), loaded=self._is_whole)
         self._refused: dict[str, str] = {}
-        fields = tuple(Field(stored_name(name, grid)) for name in self.variables)
         try:
-            self._prepare(grid, Wanted(fields, library.STATE_CHANNELS, linear))
+            self._prepare(table, wanted)
         except TableError:  # an edited state variable matters only to the pairs that hold it
-            self._refused = _refused_channels(grid)
+            self._refused = _refused_channels(Grid(table))
             usable = tuple(name for name in library.STATE_CHANNELS if name not in self._refused)
-            self._prepare(grid, Wanted(fields, usable, linear))
+            self._prepare(table, wanted._replace(state_channels=usable))
 
-    def _prepare(self, grid: Grid, wanted: Wanted) -> None:
-        self._wanted, self._prepared = wanted, Prepared(grid, wanted, keeps_copy=True)
+    def _prepare(self, table: xr.Dataset, wanted: Wanted) -> None:
+        self._table, self._wanted, self._cache = table, wanted, Cache()
+        self._prepared = Prepared(Grid(table), wanted) if self._is_whole else None
         self._look_up_one = library.core().tabgen_core_look_up_one
         self._calls: dict[tuple[str, ...], _Call] = {}
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_prepared": self._prepared.copy, "_look_up_one": None, "_calls": None}
+        return self.__dict__ | {"_prepared": None, "_look_up_one": None, "_calls": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._prepare(Grid(state["_prepared"]), self._wanted)
+        self._prepare(self._table, self._wanted)
 
     def __call__(self, **state: ArrayLike) -> tuple[Any, ...]:
         keys = tuple(state)
         call = self._calls.get(keys) or self._plan(keys)
         values = [state[key] if key.__class__ is str else key for key in call.query.inputs]
-        if _NUMBERS.issuperset(map(type, values)):
+        if call.address and _NUMBERS.issuperset(map(type, values)):
             try:
                 numbers = call.numbers(*values)
             except OverflowError:
@@ -104,19 +124,23 @@ class Interpolator:
 
     def _plan(self, keys: tuple[str, ...]) -> _Call:
         query = parse_query(keys, self._axes, self._outside)
-        for name in channels_for(query.pair, self._axes.layout, self._stored):
-            if name in self._refused:
-                raise TableError(self._refused[name])
-        question = self._prepared.question(query.pair, **query.options)
+        channels = channels_for(query.pair, self._axes.layout, self._table.variables)
+        for name in set(channels) & set(self._refused):
+            raise TableError(self._refused[name])
+        if not self._prepared:
+            runner = Runner(Grid(self._table), self._cache, self._wanted._replace(state_channels=channels))
+            return self._calls.setdefault(keys, _Call(query, partial(runner.run, query.asking)))
+        question = self._prepared.question(query.asking)
         numbers = ctypes.c_double * (len(query.inputs) + len(self.variables))
-        return self._calls.setdefault(keys, _Call(query, question, ctypes.addressof(question), numbers))
+        call = _Call(query, partial(self._prepared.look_up, question), ctypes.addressof(question), numbers)
+        return self._calls.setdefault(keys, call)
 
     def _on_arrays(self, call: _Call, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
         arrays = {key: np.asarray(array) for key, array in labels.broadcast(state)[0].items()}
         shape = next(iter(arrays.values())).shape if arrays else ()
         inputs = input_columns(call.query, {key: array.reshape(-1) for key, array in arrays.items()})
-        found = self._prepared.look_up(call.question, inputs)
+        found = call.run(inputs)
         if found.refused and self._outside == "error":
-            outcomes = self._prepared.look_up(call.question, inputs, outcomes=True).outcomes
+            outcomes = call.run(inputs, outcomes=True).outcomes
             raise refusal(call.query, self._axes, inputs, outcomes)
         return tuple(row.reshape(shape) if shape else float(row[0]) for row in found.values)

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from tabgen._core import library
-from tabgen._format.layout import copy_in_memory
-from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
 
 _MODEL_DIMENSIONS = [model_dimension(name) for name in TRANSPORT]
@@ -37,15 +36,11 @@ def row_digests(values: Array) -> Array:
 
 
 class Loader:
-    """With `keeps_copy`, its grid ends up on a copy in memory of all that was read, and of nothing else."""
-
-    def __init__(self, grid: Grid, keeps_copy: bool) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, window: Window) -> None:
+        self.grid, self.window = grid, window
         self.error: BaseException | None = None  # which cannot pass through C
         self.digests: dict[Field, Array] = {}
-        self._keeps_copy = keeps_copy
-        self._wanted: set[str] = set()
-        self._is_fetched = False
+        self.asked: set[str] = set()
         self._surface_array = np.zeros(0)  # which the core reads after the call
 
     def source(self) -> library.Source:
@@ -56,7 +51,7 @@ class Loader:
         fixed = surface.fixed if surface else {}
         axes = [
             library.SourceAxis(name.encode(), nodes.ctypes.data, nodes.size, fixed.get(name, math.nan))
-            for name, nodes in self.grid.nodes.items()
+            for name, nodes in self.grid.nodes_in(self.window).items()
         ]
         return library.Source(
             fractions=len(layout.composition_axes),
@@ -80,22 +75,12 @@ class Loader:
 
     def _has_variable(self, name: bytes) -> bool:
         variable = self.grid.table.variables.get(name.decode())
-        self._wanted.add(name.decode())
+        self.asked.add(name.decode())
         return variable is not None and variable.dtype.kind in "fiu"
 
-    def _fetch(self) -> None:
-        """The variables of a lazy table are computed together, since they share their chunks."""
-        self._is_fetched = True
-        table = self.grid.table
-        wanted = table.drop_vars(set(table.data_vars) - self._wanted)
-        if self._keeps_copy or any(variable.chunks for variable in wanted.variables.values()):
-            self.grid = Grid(copy_in_memory(wanted))
-
     def _read_variable(self, pointer: Any, rank: int, out: Any) -> bool:
-        if not self._is_fetched:
-            self._fetch()
         field = _field_from_core(pointer.contents)
-        stored = self.grid.stored(field)
+        stored = self.grid.stored(field, self.window)
         if rank == stored.ndim:
             self.digests[field] = row_digests(stored)
         else:

@@ -1,27 +1,32 @@
 """A table that the core has prepared, and look-ups in it."""
 
-import os
 import threading
 import weakref
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from tabgen._core import library
-from tabgen._format.access import stored_attribute
-from tabgen._lookup.grid import Field, Grid
+from tabgen._format.layout import is_replaced
+from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.loader import Loader, field_for_core
 from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.states import PAIRS, Pair
 from tabgen._vocabulary.variables import Array
+
+_BYTES_OF_A_GROUP = 2 * 4 * 8  # at a node: both sheets, with four doubles each
+_OTHER_BYTES = 40  # flags, ghosts, and the variable that is being read
 
 
 class Found(NamedTuple):
     values: Array  # [output, state]
     outcomes: Array | None
     refused: bool  # any state, for more than a NaN
+
+    @staticmethod
+    def refusals(outcomes: Array) -> Array:
+        return np.flatnonzero(outcomes["problem"] > library.Problem.NAN_INPUT)
 
 
 class Wanted(NamedTuple):
@@ -30,6 +35,19 @@ class Wanted(NamedTuple):
     fields: tuple[Field, ...]
     state_channels: tuple[str, ...]  # those of library.STATE_CHANNELS that are needed to solve for another pair
     linear: bool = False
+    finds_all_edits: bool = False
+
+
+class Asking(NamedTuple):
+    pair: Pair
+    other_basis: bool = False
+    clamps: bool = False
+    keeps_regions: bool = False
+
+
+class Needs(NamedTuple):
+    names: set[str]  # of the variables that will be read, if the table has them
+    bytes_per_node: int
 
 
 def _error_from(failure: library.Failure) -> Exception:
@@ -37,36 +55,44 @@ def _error_from(failure: library.Failure) -> Exception:
     return kinds.get(failure.code, TableError)(failure.message.decode(errors="replace"))
 
 
-def _refuse_replaced_file(table: xr.Dataset) -> None:
-    """xarray opens a closed file again by its path, whatever has been written there since."""
-    source = table.encoding.get("source")
-    if not (isinstance(source, str) and os.path.isfile(source) and "config" in table.attrs):
-        return
-    if stored_attribute(source, "config") not in (None, table.attrs["config"]):
-        raise TableError(f"{source} was replaced by another table after this one was opened. Open it again.")
+def _open(loader: Loader, wanted: Wanted, failure: library.Failure, only_plans: bool) -> int | None:
+    request = library.Request(
+        count=len(wanted.fields),
+        fields=(library.Field * len(wanted.fields))(*map(field_for_core, wanted.fields)),
+        only_plans=only_plans,
+        is_linear=wanted.linear,
+        finds_all_edits=wanted.finds_all_edits,
+        state_channels=tuple(name in wanted.state_channels for name in library.STATE_CHANNELS),
+    )
+    handle: int | None = library.core().tabgen_core_open(loader.source(), request, failure)
+    return handle
+
+
+def needs_of(grid: Grid, wanted: Wanted) -> Needs:
+    """It reads no variable."""
+    loader, failure = Loader(grid, tuple(own[:1] for own in grid.whole)), library.Failure()
+    if not (handle := _open(loader, wanted, failure, only_plans=True)):
+        raise loader.error or _error_from(failure)
+    groups = library.core().tabgen_core_groups(handle)
+    library.core().tabgen_core_close(handle)
+    return Needs(loader.asked, groups * _BYTES_OF_A_GROUP + _OTHER_BYTES)
 
 
 class Prepared:
-    def __init__(self, grid: Grid, wanted: Wanted, keeps_copy: bool = False) -> None:
-        core, loader, failure = library.core(), Loader(grid, keeps_copy), library.Failure()
-        request = library.Request(
-            count=len(wanted.fields),
-            fields=(library.Field * len(wanted.fields))(*map(field_for_core, wanted.fields)),
-            is_linear=wanted.linear,
-            state_channels=tuple(name in wanted.state_channels for name in library.STATE_CHANNELS),
-        )
-        self._handle = core.tabgen_core_open(loader.source(), request, failure)
+    def __init__(self, grid: Grid, wanted: Wanted, window: Window | None = None) -> None:
+        core, loader, failure = library.core(), Loader(grid, window or grid.whole), library.Failure()
+        self._handle = _open(loader, wanted, failure, only_plans=False)
         # Not at exit, when another thread may still be looking up.
         weakref.finalize(self, core.tabgen_core_close, self._handle).atexit = False
         if loader.error and not isinstance(loader.error, TableError):
             raise loader.error
-        if not (self._handle and core.tabgen_core_is_as_built(self._handle)):
-            _refuse_replaced_file(grid.table)
+        if not (self._handle and core.tabgen_core_is_as_built(self._handle)) and is_replaced(grid.table):
+            source = grid.table.encoding["source"]
+            raise TableError(f"{source} was replaced by another table after this one was opened. Open it again.")
         if loader.error or not self._handle:
             raise loader.error or _error_from(failure)
         self.outputs = len(wanted.fields)
         self.digests = loader.digests
-        self.copy = loader.grid.table if keeps_copy else None
         self._lock = threading.Lock()
 
     @property
@@ -77,13 +103,13 @@ class Prepared:
         """The factor by which an output differs from what was built; NaN after any other change."""
         return float(library.core().tabgen_core_edit(self._handle, output))
 
-    def question(self, pair: Pair, **options: bool) -> library.Question:
+    def question(self, asking: Asking) -> library.Question:
         """It is good for as long as this object lives."""
-        failure = library.Failure()
+        failure, pair = library.Failure(), PAIRS.index(asking.pair)
         with self._lock:
-            if not library.core().tabgen_core_prepare_pair(self._handle, PAIRS.index(pair), failure):
-                raise _error_from(failure) if failure.code else InputError(f"this table cannot answer to {pair}.")
-        return library.Question(self._handle, PAIRS.index(pair), **options)
+            if not library.core().tabgen_core_prepare_pair(self._handle, pair, failure):
+                raise _error_from(failure) if failure.code else InputError(f"this table lacks one of {asking.pair}.")
+        return library.Question(self._handle, pair, asking.other_basis, asking.clamps, asking.keeps_regions)
 
     def look_up(self, question: library.Question, inputs: Sequence[Array], outcomes: Array | bool = False) -> Found:
         """`inputs` are the pair and then the fractions, flat and of one size. For a question that keeps regions,

@@ -8,6 +8,7 @@ import numpy as np
 from tabgen._core.library import STATE_CHANNELS, Problem
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.prepared import Asking, Found
 from tabgen._vocabulary.composition import component_of, match_fractions, phase_fraction_name, split_keys
 from tabgen._vocabulary.errors import InputError, OutOfRangeError, unknown
 from tabgen._vocabulary.pairs import listed_variables, state_pair
@@ -30,8 +31,8 @@ class Query(NamedTuple):
     nearest: bool
 
     @property
-    def options(self) -> dict[str, bool]:
-        return {"other_basis": self.other_basis, "clamps": self.nearest}
+    def asking(self) -> Asking:
+        return Asking(self.pair, self.other_basis, self.nearest)
 
 
 class Axes(NamedTuple):
@@ -113,7 +114,7 @@ def requested_variables(variables: object, grid: Grid) -> list[str]:
 def refusal(query: Query, axes: Axes, inputs: Sequence[Array], outcomes: Array | None) -> OutOfRangeError:
     """The error for the first state that was refused."""
     assert outcomes is not None
-    bad = np.flatnonzero(outcomes["problem"] > Problem.NAN_INPUT)
+    bad = Found.refusals(outcomes)
     first = outcomes[bad[0]]
     state = ", ".join(
         f"{key}={values[bad[0]]:.8g}" for key, values in zip(query.inputs, inputs) if isinstance(key, str)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from tabgen._lookup.engine import critical_point
+from tabgen._lookup.composition import AtComposition
 from tabgen._lookup.query import axes_of
 from tabgen._plot.variable import composition_axis
 from tabgen._plot.view import View
@@ -33,7 +33,9 @@ def _limits(view: View, across: str, up: str) -> dict[str, tuple[float, float]]:
     if not np.isfinite(dome[up]).any():
         return {name: (view.nodes(name)[0], view.nodes(name)[-1]) for name in view.layout.pair}
     (left, right), (bottom, top) = ((np.nanmin(dome[name]), np.nanmax(dome[name])) for name in (across, up))
-    top = _ABOVE_CRITICAL * critical_point(view.table, view.fractions)[1] if up == "pressure" else np.inf
+    top = (
+        _ABOVE_CRITICAL * AtComposition(view.table, view.fractions).critical_point()[1] if up == "pressure" else np.inf
+    )
     top = min(top, view.nodes(up)[-1]) if up in view.layout.pair else top
     return {across: (left, right + 0.6 * (right - left)), up: (bottom, top)}
 

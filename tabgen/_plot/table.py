@@ -7,6 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from tabgen._lookup import copies
+from tabgen._lookup.composition import AtComposition
 from tabgen._plot import diagrams, variable
 from tabgen._plot.figures import new_figure
 from tabgen._plot.view import View
@@ -42,6 +44,8 @@ def plot(
     kind, view = choose("kind", kind, [*_OTHERS, *_OVER_COMPOSITION, *_CHARTS]), View(table, name, units, fixed)
     if cycle is not None and kind not in _CHARTS:
         raise InputError(f"cycle: only the kinds {' and '.join(_CHARTS)} show one.")
+    over_compositions = kind in (*_OVER_COMPOSITION, "error")
+    view.table = copies.computed(table) if over_compositions else AtComposition(table, view.fractions).computed()
     if view.given_fractions and kind not in _OVER_COMPOSITION:
         _refuse_composition_outside(view)
     view.ax = ax or new_figure()[1][0, 0]

@@ -13,24 +13,24 @@ from typing import TYPE_CHECKING
 import xarray as xr
 from tqdm import tqdm
 
-from tabgen._format.access import open_dataset
-from tabgen._format.checksum import TEXTS_ATTRIBUTE, text_checksums
+from tabgen._format.access import names_a_store, open_dataset
+from tabgen._format.checksum import TEXTS_ATTRIBUTE, as_text, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
 from tabgen._state.notes import estimate_caveat, status_caveats, warn
 from tabgen._state.settings import whole_number
-from tabgen._tables import netcdf, refine, schedule
+from tabgen._tables import netcdf, refine, schedule, zarr_store
 from tabgen._tables.config import is_table, load_config
 from tabgen._tables.cost import check_disk
-from tabgen._tables.spool import Spool, spool_for
-from tabgen._tables.sweep import Index, Sweep
-from tabgen._tables.verify import lookup_errors
+from tabgen._tables.destination import output_path
+from tabgen._tables.spool import Spool, spool_folder
+from tabgen._tables.sweep import Sweep
+from tabgen._tables.verify import VERIFIED_STATES, lookup_errors
 from tabgen._vocabulary.errors import InputError, TableError
-from tabgen._vocabulary.variables import Status
+from tabgen._vocabulary.variables import Array, Status
 
 if TYPE_CHECKING:
     from distributed import Client
 
-_VERIFIED_STATES = 4000
 _LOG = logging.getLogger("tabgen")
 _NEXT_TO_NOTHING = 10e6  # bytes
 
@@ -48,9 +48,10 @@ def build(
 
     Args:
         config: See docs/configs.md.
-        output: The netCDF file. Without it the result is a lazy, dask-backed Dataset; with it, the table is computed,
-            written and opened. An existing file is replaced only by a whole table, and a broken build resumes.
-        workers: The number of local threads; by default one for each core.
+        output: The netCDF file, or a Zarr store if it ends in `.zarr`. Without it the result is a lazy, dask-backed
+            Dataset; with it, the table is computed, written and opened. An existing output is replaced only by a whole
+            table, and a broken build resumes.
+        workers: The number of local threads; by default one for each core that this process was granted.
         scheduler: The address of a dask cluster to compute on. An active Client is used without it.
         chunks: The most nodes in a chunk, or the chunk's length by axis. It does not change any value.
         progress: Whether to show a progress bar.
@@ -70,7 +71,8 @@ def build(
         return sweep.dataset(workers)
     try:
         check_disk(sweep, path)
-        with schedule.cluster_client(scheduler) as client, spool_for(path, sweep.fingerprint) as spool:
+        with schedule.cluster_client(scheduler) as client, spool_folder(path, sweep.fingerprint) as folder:
+            spool = zarr_store.StoreSpool(folder, sweep) if names_a_store(path) else Spool(folder)
             _compute(sweep, spool, client, workers, progress)
             caveats = _write(sweep, spool, path, workers)
     except OSError as error:
@@ -83,11 +85,7 @@ def build(
 
 
 def _output_path(output: object, config: object) -> Path:
-    if not isinstance(output, str | os.PathLike) or not Path(output).name or "\0" in str(output):
-        raise InputError(f"output: expected the path of a file, got {output!r}.")
-    path = Path(os.path.realpath(output))
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise InputError(f"output: {output} is not a file.")
+    path = output_path(output)
     if isinstance(config, str | os.PathLike) and path.exists() and not is_table(config) and path.samefile(config):
         raise InputError(f"output: {output} is the config itself.")
     return path
@@ -96,48 +94,44 @@ def _output_path(output: object, config: object) -> Path:
 def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int | None, progress: bool) -> None:
     starts = list(sweep.indices())
     missing = [start for start in starts if not spool.holds(start)]
-    if done := len(starts) - len(missing):
-        _LOG.info("Resuming: %d of %d chunks are already done.", done, len(starts))
+    if earlier := len(starts) - len(missing):
+        _LOG.info("Resuming: %d of %d chunks are already done.", earlier, len(starts))
     label, lock = f"{math.prod(sweep.config.shape):,} nodes", threading.Lock()
     if missing and client is None:
         sweep.warm_up()  # here, where Ctrl-C can stop it
-    with tqdm(total=len(starts), initial=done, desc=label, unit="chunk", disable=not progress) as bar:
+    with tqdm(total=len(starts), initial=earlier, desc=label, unit="chunk", disable=not progress) as bar:
 
-        def store(start: Index, chunk: bytes) -> None:
-            spool.put(start, chunk)
+        def done() -> None:
             with lock:
                 bar.update()
 
         if client is None:
-            schedule.run_locally(sweep, missing, store, workers)
+            schedule.run_locally(sweep, missing, spool, done, workers)
         else:
-            schedule.run_on_cluster(sweep, missing, store, client)
+            schedule.run_on_cluster(sweep, missing, spool, done, client)
 
 
 def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[str]:
     """Assemble, verify and move into place; return what the user should be warned of."""
-    table, unfinished = sweep.dataset(workers), spool.folder / "unfinished"
+    table = sweep.dataset(workers)
     small = table.drop_vars(list(sweep.results)).compute(scheduler="synchronous")
     table = table.assign_coords(small.coords).assign(small.data_vars)
+    blocks = {name: table[name].shape[: -len(sweep.chunk_shape)] + sweep.chunk_shape for name in sweep.results}
+    digests, counts = spool.summary(sweep)
+    checksums = {
+        name: as_text(each, table[name].dims, table[name].shape, blocks[name]) for name, each in digests.items()
+    }
+    if isinstance(spool, zarr_store.StoreSpool):
+        zarr_store.describe(spool.store, table, blocks, checksums)
+        attributes, caveats = _verified(spool.store, table, sweep, counts)
+        zarr_store.finish(spool.store, attributes)
+        zarr_store.replace(spool.store, path)
+        return caveats
+    unfinished = spool.folder / "unfinished"
     try:
-        counts = netcdf.assemble(unfinished, table, sweep, spool)
-        with open_dataset(unfinished, cache=False) as written:
-            written.attrs = table.attrs
-            _LOG.info("Verifying look-ups against the models at %d states.", _VERIFIED_STATES)
-            errors = lookup_errors(written, sweep.config.calculator, _VERIFIED_STATES)
-        caveats = status_caveats(counts)
-        attributes: dict[str, object] = {
-            "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
-            "verification": json.dumps(errors.summary()),
-        }
-        if sweep.config.tolerance:
-            met, statement = refine.statement(sweep.config.tolerance, errors)
-            attributes["tolerance_statement"] = statement
-            caveats += [] if met else [statement]
-        attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
-        netcdf.finish(unfinished, attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]})
-        with open(unfinished, "r+b") as file:
-            os.fsync(file.fileno())
+        netcdf.assemble(unfinished, table, blocks, checksums, sweep, spool)
+        attributes, caveats = _verified(unfinished, table, sweep, counts)
+        netcdf.finish(unfinished, attributes)
         os.replace(unfinished, path)
     except RuntimeError as error:
         if not str(error).startswith("NetCDF:"):
@@ -146,6 +140,25 @@ def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[
     finally:
         unfinished.unlink(missing_ok=True)
     return caveats
+
+
+def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) -> tuple[dict[str, object], list[str]]:
+    """The attributes that make it a whole table, and what the user should be warned of."""
+    with open_dataset(unfinished, cache=False) as written:
+        written.attrs = table.attrs
+        _LOG.info("Verifying look-ups against the models at %d states.", VERIFIED_STATES)
+        errors = lookup_errors(written, sweep.config.calculator, VERIFIED_STATES)
+    caveats = status_caveats(counts)
+    attributes: dict[str, object] = {
+        "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
+        "verification": json.dumps(errors.summary()),
+    }
+    if sweep.config.tolerance:
+        met, statement = refine.statement(sweep.config.tolerance, errors)
+        attributes["tolerance_statement"] = statement
+        caveats += [] if met else [statement]
+    attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
+    return attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, caveats
 
 
 def _cause(error: RuntimeError, folder: Path) -> str:

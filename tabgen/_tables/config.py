@@ -11,6 +11,7 @@ import numpy as np
 import tomli_w
 
 from tabgen._fluids.substance import SimpleFluid, Substance, gas_only_caveat, resolve
+from tabgen._format.access import is_store
 from tabgen._format.layout import Layout, open_table
 from tabgen._reading.text import parse_toml, read_bytes, read_toml
 from tabgen._reading.units import number_in_si
@@ -76,7 +77,7 @@ class Config:
 
 
 def is_table(path: str | os.PathLike[str]) -> bool:
-    return read_bytes(path, 4) in _NETCDF_MARKS
+    return is_store(path) or read_bytes(path, 4) in _NETCDF_MARKS
 
 
 def load_config(source: object) -> Config:

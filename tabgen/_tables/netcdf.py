@@ -1,9 +1,9 @@
 """Assembling the netCDF file from spooled chunks."""
 
 import json
+import os
 import subprocess
 import sys
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,30 +17,26 @@ from tabgen._format.access import writing
 from tabgen._format.layout import VERSION_ATTRIBUTE
 from tabgen._format.surface import COORDINATE
 from tabgen._tables import chunk_writer
-from tabgen._tables.spool import COMPRESSION_LEVEL, COUNTS, Spool
+from tabgen._tables.spool import COMPRESSION_LEVEL, Spool
 from tabgen._tables.sweep import Sweep
-from tabgen._vocabulary.variables import Array, Status
 
 _COMPRESSED = {"compression": "zlib", "complevel": COMPRESSION_LEVEL, "shuffle": True}
 
 
-def assemble(path: Path, table: xr.Dataset, sweep: Sweep, spool: Spool) -> Array:
-    """Write all but the format version, without which no reader takes the file for a table; count the statuses."""
-    blocks = {name: table[name].shape[: -len(sweep.chunk_shape)] + sweep.chunk_shape for name in sweep.results}
+def assemble(
+    path: Path,
+    table: xr.Dataset,
+    blocks: Mapping[str, tuple[int, ...]],
+    checksums: Mapping[str, str],
+    sweep: Sweep,
+    spool: Spool,
+) -> None:
+    """Write all but the format version, without which no reader takes the file for a table."""
     with writing(path, "w") as file:
         define(file, table, blocks, written_later=blocks)
-    digests, counts = defaultdict(list), np.zeros(len(Status), int)
-    for start in sweep.indices():
-        chunk = spool.get(start, [COUNTS, *(f"{name} digest" for name in sweep.results)])
-        counts += chunk[COUNTS]
-        for name in sweep.results:
-            digests[name].append(chunk[f"{name} digest"].tobytes())
-    _copy_chunks(path, sweep, spool)
-    with writing(path, "r+") as file:
-        for name, each in digests.items():
-            text = checksum.as_text(each, table[name].dims, table[name].shape, blocks[name])
+        for name, text in checksums.items():
             file[name].setncattr(checksum.ATTRIBUTE, text)
-    return counts
+    _copy_chunks(path, sweep, spool)
 
 
 def _copy_chunks(path: Path, sweep: Sweep, spool: Spool) -> None:
@@ -59,6 +55,8 @@ def _copy_chunks(path: Path, sweep: Sweep, spool: Spool) -> None:
 def finish(path: Path, attributes: Mapping[str, object]) -> None:
     with writing(path, "r+") as file:
         file.setncatts(attributes)
+    with open(path, "r+b") as written:
+        os.fsync(written.fileno())
 
 
 def define(

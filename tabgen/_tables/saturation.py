@@ -5,10 +5,11 @@ follow its shape, finer in composition than the table, for look-ups to decide th
 """
 
 import json
-import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from dask.system import cpu_count
 from numpy.typing import ArrayLike
 
 from tabgen._eos.flash import EDGE, Flashed
@@ -150,30 +151,41 @@ class _Surface:
         return values
 
 
+def surface_cost(config: Config) -> tuple[int, int, float]:
+    """Its shares, its values, and its seconds on one thread, from a few of its compositions."""
+    surface = _Surface(config)
+    count = surface.x.shape[1]
+    tried = np.unique(np.linspace(0, count - 1, 6)[1:-1].astype(int))
+    surface.part(tried[:1])  # which may compile
+    began = time.perf_counter()
+    values = sum(each.size for each in surface.part(tried).values())
+    return len(surface.shares), values * count // tried.size, (time.perf_counter() - began) * count / tried.size
+
+
 def surface_contents(config: Config, workers: int | None = None) -> dict[str, ArrayLike]:
-    """What `surface.as_coordinate` packs. The two-phase results are single precision, which halves their size."""
+    """What `as_coordinate` packs."""
     surface, names = _Surface(config), config.layout.composition_axes
     count, size = surface.x.shape[1], surface.depth.size * surface.position.size
     groups = np.array_split(np.arange(count), min(-(-count * size // _NODES_AT_ONCE), count))
     parts = [surface.part(groups[0])]  # on this thread, where Ctrl-C can stop the compiler
-    with ThreadPoolExecutor(workers or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(workers or cpu_count()) as pool:
         parts += pool.map(surface.part, groups[1:])
     arrays = {
         name: np.concatenate([part[name] for part in parts], axis=-2 if name in EDGES else -3) for name in parts[0]
     }
     results = [name for name in arrays if name not in (*INTERIOR, *EDGES)]
     marks = surface.landmarks
-    with np.errstate(over="ignore"):
-        return {
-            "varied_axes": " ".join(names[i] for i in surface.varied),
-            "fixed_fractions": json.dumps({names[i]: value for i, value in surface.fixed.items()}),
-            "component_names": json.dumps([list(each.aliases) for each in config.substance.components]),
-            "models": json.dumps(config.calculator.selection.dimensions),
-            "results": " ".join(results),
-            "relative_span": surface.span,
-            **{share_name(k): share for k, share in enumerate(surface.shares)},
-            "depth": surface.depth,
-            "position": surface.position,
-            **dict(zip(LANDMARKS, (marks.hottest_temperature, marks.critical_temperature, marks.critical_pressure))),
-            **{name: values.astype(np.float32) if name in results else values for name, values in arrays.items()},
-        }
+    return {
+        "varied_axes": " ".join(names[i] for i in surface.varied),
+        "fixed_fractions": json.dumps({names[i]: value for i, value in surface.fixed.items()}),
+        "component_names": json.dumps([list(each.aliases) for each in config.substance.components]),
+        "models": json.dumps(config.calculator.selection.dimensions),
+        "results": " ".join(results),
+        "component_molar_masses": config.substance.molar_masses,
+        "relative_span": surface.span,
+        **{share_name(k): share for k, share in enumerate(surface.shares)},
+        "depth": surface.depth,
+        "position": surface.position,
+        **dict(zip(LANDMARKS, (marks.hottest_temperature, marks.critical_temperature, marks.critical_pressure))),
+        **arrays,
+    }

@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +17,7 @@ from tabgen._format.checksum import block_digest
 from tabgen._state.notes import count_statuses
 from tabgen._tables.sweep import Index, Sweep
 from tabgen._vocabulary.errors import TableError
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import Array, Status
 
 COMPRESSION_LEVEL = 1  # higher levels gain 2 % on these data
 COUNTS = "status counts"
@@ -34,6 +35,10 @@ def packed_chunk(sweep: Sweep, start: Index) -> bytes:
         shuffled = whole.reshape(-1, 1).view(np.uint8).T.tobytes()
         # The stream is zlib's own, but four times as fast to make, and no larger.
         entries[name] = np.frombuffer(isal_zlib.compress(shuffled, COMPRESSION_LEVEL), np.uint8)
+    return as_archive(entries)
+
+
+def as_archive(entries: dict[str, Array]) -> bytes:
     archive = io.BytesIO()
     np.savez(archive, **entries)  # type: ignore[arg-type]
     return archive.getvalue()
@@ -53,14 +58,29 @@ class Spool:
         except (OSError, zipfile.BadZipFile, EOFError, NotImplementedError, RuntimeError):
             return False
 
+    def write_whole(self, path: Path, contents: bytes) -> None:
+        """A worker that was given up for dead may still be writing the same."""
+        unfinished = self.folder / f"{uuid.uuid4().hex}.unfinished"
+        unfinished.write_bytes(contents)
+        os.replace(unfinished, path)
+
     def put(self, start: Index, chunk: bytes) -> None:
-        unfinished = self.path(start).with_suffix(".unfinished")
-        unfinished.write_bytes(chunk)
-        os.replace(unfinished, self.path(start))
+        self.write_whole(self.path(start), chunk)
 
     def get(self, start: Index, names: list[str]) -> dict[str, Array]:
         with np.load(self.path(start), allow_pickle=False) as archive:
             return {name: archive[name] for name in names}
+
+    def summary(self, sweep: Sweep) -> tuple[dict[str, list[bytes]], Array]:
+        """The digests of each variable's chunks, and the nodes by their status."""
+        digests: dict[str, list[bytes]] = {name: [] for name in sweep.results}
+        counts = np.zeros(len(Status), int)
+        for start in sweep.indices():
+            chunk = self.get(start, [COUNTS, *(f"{name} digest" for name in digests)])
+            counts += chunk[COUNTS]
+            for name, each in digests.items():
+                each.append(chunk[f"{name} digest"].tobytes())
+        return digests, counts
 
 
 def spool_root(output: Path) -> Path:
@@ -68,7 +88,7 @@ def spool_root(output: Path) -> Path:
 
 
 @contextmanager
-def spool_for(output: Path, fingerprint: str) -> Iterator[Spool]:
+def spool_folder(output: Path, fingerprint: str) -> Iterator[Path]:
     """Lock the output. Chunks of any other config or version are dropped, and all of them once the block succeeds."""
     root = spool_root(output)
     root.mkdir(parents=True, exist_ok=True)
@@ -81,7 +101,7 @@ def spool_for(output: Path, fingerprint: str) -> Iterator[Spool]:
             if stale.is_dir() and stale.name != fingerprint:
                 shutil.rmtree(stale)
         (root / fingerprint).mkdir(exist_ok=True)
-        yield Spool(root / fingerprint)
+        yield root / fingerprint
         shutil.rmtree(root / fingerprint, ignore_errors=True)
         if os.name == "posix":  # where removing the lock while it is held leaves no moment for another build
             shutil.rmtree(root, ignore_errors=True)

@@ -14,7 +14,8 @@ import xarray as xr
 
 import tabgen
 from tabgen._format.sample import sample_contents, sampled_nodes
-from tabgen._format.surface import COORDINATE, as_coordinate
+from tabgen._format.surface import COORDINATE
+from tabgen._format.surface_writing import as_coordinate
 from tabgen._labelled import labels
 from tabgen._state.notes import provenance
 from tabgen._state.properties import mole_fractions
@@ -142,7 +143,8 @@ class Sweep:
         *fractions, first, second = (nodes[index] for nodes, index in zip(self.nodes.values(), where))
         x = mole_fractions(self.config.substance, self.layout.basis, fractions, first.size)
         found = self.config.calculator(self.layout.pair, first, second, x)
-        return sample_contents(self.nodes, where, {name: found[name] for name in self.results})
+        sample = sample_contents(self.nodes, where, {name: found[name] for name in self.results})
+        return sample | {"molar_masses": self.layout.molar_masses}
 
     def _attributes(self) -> dict[str, object]:
         substance, libraries = self.config.substance, ("CoolProp", "numba", "numpy", "xarray", "dask")

@@ -16,6 +16,7 @@ from tabgen._state.properties import in_any_order, mole_fractions
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import CONDUCTIVITY, CONDUCTIVITY_PARTS, NO_PHASE, VARIABLES, Array, Phase, describe
 
+VERIFIED_STATES = 4000  # in a build
 DENSITY_BY_PRESSURE = "density from (T, p)"
 _WHOLE_UP_TO, _TILES, _TILE_ROWS, _TILE_COLUMNS = 1_500_000, 16, 24, 600
 _STATES_PER_COMPOSITION = 50
@@ -70,7 +71,7 @@ def _tiles(table: xr.Dataset, layout: Layout, random: np.random.Generator) -> li
     return tiles
 
 
-def _sample(
+def sampled_states(
     nodes: Mapping[str, Array], layout: Layout, count: int, random: np.random.Generator, along: str | None
 ) -> dict[str, Array]:
     """Each cell is equally likely. With `along`, states lie on the nodes of all other axes."""
@@ -149,7 +150,7 @@ def lookup_errors(table: xr.Dataset, calculator: Calculator, count: int, along: 
     share, parts = max(count // len(tiles), 1), []
     while tiles:  # each is let go once used, with the values that it has loaded
         tile, nodes = tiles.pop()
-        parts.append(_compare(tile, _sample(nodes, layout, share, random, along), calculator, layout))
+        parts.append(_compare(tile, sampled_states(nodes, layout, share, random, along), calculator, layout))
 
     def joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
         return {key: np.concatenate([each[key] for each in tables]) for key in tables[0]}

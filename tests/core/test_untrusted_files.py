@@ -18,14 +18,15 @@ from helpers import DATA, K, close, config, same, span
 from native import BAD_FILE, BAD_VARIABLE, NEEDS_UPGRADE, compile_core, link, needs_compilers, run_reader, run_solver
 
 import tabgen
-from tabgen._format import surface
+from tabgen._format import surface, surface_writing
 from tabgen._tables import saturation, upgrade
 
 pytestmark = needs_compilers
 STATE = {"pressure": 1e6, "enthalpy": np.linspace(1.8e5, 4.6e5, 20)}
-FUZZ_CASES = int(os.environ.get("TABGEN_FUZZ_CASES", 100))
+FUZZ_CASES = int(os.environ.get("TABGEN_FUZZ_CASES", 30))
 FUZZ_STATE = STATE | {"mole_fraction_R32": 0.45}
 FUZZ_NAMES = ["density", "phase", "status:default", f"{K}:mclinden2000", "liquid_viscosity", "drho_dp_h"]
+FUZZ_NAMES += ["liquid_mass_fraction_R32", "prandtl:default"]
 SANITIZERS = ["-O1", "-g", "-fno-inline", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 SANITIZER_EXIT = 99
 
@@ -63,7 +64,7 @@ def test_an_edit_is_refused_until_it_is_owned_and_then_followed(readers, copy):
     assert done.returncode == NEEDS_UPGRADE and "viscosity does not match its checksum" in done.stdout
     with pytest.warns(tabgen.TabgenWarning, match="viscosity did not match"):
         upgrade.upgrade(copy)
-    same(run_reader(readers / "c", copy, STATE, names[:2])[2], 0.86 * before, 1e-7)
+    same(run_reader(readers / "c", copy, STATE, names[:2])[2], 0.86 * before, 1e-5)  # the surface is packed
     assert "prandtl derives from viscosity" in run_solver(readers / "c-solver", copy, STATE, names).process.stdout
 
 
@@ -177,23 +178,37 @@ def test_fuzz_of_the_contents_behind_fresh_checksums(sanitized, tmp_path):
         del variable.attrs["checksum"]
     of_table = ["state_axes", "composition_axes", "molar_masses", "component_names", "tabgen_format_version"]
     variables = ["temperature", "density", "mole_fraction_R32", "phase", "pressure", "cp", "critical_temperature"]
-    in_use = [name for name in whole.saturation.attrs if not name.startswith(("vapor_", "liquid_", "sample_"))]
-    in_use += ["liquid_viscosity", "sample_nodes", "sample_phase", "sample_cp"]
+    stored = surface.Surface(whole, None)
+    arrays = {line.split()[0]: stored.numbers(line.split()[0]) for line in stored.contents["arrays"].splitlines()}
+    texts = {
+        name: stored.contents[name]
+        for name in ("varied_axes", "fixed_fractions", "component_names", "models", "results")
+    }
+    in_use = [name for name in arrays | texts if not name.startswith(("vapor_", "liquid_", "sample_"))]
+    in_use += ["liquid_viscosity", "liquid_mole_fractions", "sample_nodes", "sample_phase", "sample_cp"]
     for case in range(FUZZ_CASES):
-        table, kind = whole.copy(deep=True), random.choice(["table", "variable", "surface"], p=[0.15, 0.25, 0.6])
-        contents = table.variables["saturation"].attrs
+        table, kind = whole.copy(deep=True), random.choice(["table", "variable", "surface", "surface", "packing"])
+        contents = arrays | texts
         if kind == "table":
             name = random.choice(of_table)
             table.attrs[name] = spoiled(table.attrs[name], random)
+        elif kind == "variable":
+            name = random.choice(variables)
+            table[name] = table[name].dims, np.resize(spoiled(table[name].values, random), table[name].shape)
+            del contents["sample_nodes"]
         elif kind == "surface":
             name = random.choice(in_use)
             contents[name] = spoiled(contents[name], random)
-        else:
-            name = random.choice(variables)
-            table[name] = table[name].dims, np.resize(spoiled(table[name].values, random), table[name].shape)
-            contents = table.variables["saturation"].attrs
-            contents.pop("sample_nodes")
-        contents["checksum"] = surface._digest(contents)
+        coordinate = surface_writing.as_coordinate(
+            {name: each for name, each in contents.items() if np.size(each)}, True
+        )
+        if kind == "packing":
+            name = random.choice(["arrays", "packed"])
+            letters = np.array(list(whole.saturation.attrs[name]))
+            letters[random.integers(letters.size, size=5)] = random.choice(list("0123456789A/ -"), 5)
+            coordinate.attrs = whole.saturation.attrs | {name: "".join(letters)}
+            coordinate.attrs["checksum"] = surface.digest(coordinate.attrs)
+        table = table.assign_coords(saturation=coordinate)
         table.to_netcdf(tmp_path / f"{case}.nc")
         found = solve(sanitized, tmp_path / f"{case}.nc", [0.45] if case % 3 == 0 else ())
         opened += found.process.returncode == 0

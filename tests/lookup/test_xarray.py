@@ -157,7 +157,7 @@ def test_upgrade_keeps_every_value_and_answer(cli):
     shutil.copy(DATA / "format-1.nc", "table.nc")
     cli("upgrade", "table.nc")
     new = xr.load_dataset("table.nc")
-    assert new.attrs["tabgen_format_version"] == 2 and "All checksums match" in cli(
+    assert new.attrs["tabgen_format_version"] == 3 and "All checksums match" in cli(
         "verify", "table.nc", "--samples", 50
     )
     assert len(new.to_dataframe()) == new[K].size

@@ -88,13 +88,13 @@ def test_verify_tells_whole_from_damaged(cli, table_path):
     assert "enthalpy does not match its checksum" in cli("verify", "negated.nc", status=2)
     Path("dome.nc").write_bytes(whole)
     with netCDF4.Dataset("dome.nc", "r+") as file:
-        file["saturation"].enthalpy = -file["saturation"].enthalpy
+        file["saturation"].packed = file["saturation"].packed.replace("A", "B", 1)
     assert "saturation data do not match their checksum" in cli("verify", "dome.nc", status=2)
 
 
 def test_foreign_and_newer_files(cli, table):
     xr.Dataset({"a": ("x", [1])}).to_netcdf("foreign.nc")
-    table("models").assign_attrs(tabgen_format_version=99).to_netcdf("newer.nc")
+    table("R134a").assign_attrs(tabgen_format_version=99).to_netcdf("newer.nc")
     Path("text.nc").write_text("hello")
     for name, message in [
         ("foreign", "not a tabgen table"),
@@ -128,6 +128,31 @@ def test_format_2_opens_whole(cli):
         same(found[name], exact[name], 0.03)
     assert found.liquid_density[1] > 1000
     assert tabgen.build(DATA / "format-2.nc").sizes["pressure"] == table.sizes["pressure"]
+
+
+def test_format_3_opens_whole(cli):
+    assert "All checksums match" in cli("verify", DATA / "format-3.nc", "--samples", 100)
+    names = ["density", "viscosity", "liquid_density", "surface_tension", "vapor_mass_fraction_R125", "drho_dh_p"]
+    state = {"pressure": 1e6, "enthalpy": [1.9e5, 3e5], "mass_fraction_R32": 0.47}
+    found = xr.open_dataset(DATA / "format-3.nc").tabgen.lookup(names, **state)
+    same(found.to_array(), tabgen.properties(["R32", "R125"], variables=names, **state).to_array(), 0.01)
+
+
+def test_upgrade_makes_format_2_light_and_keeps_its_answers(cli):
+    cli("upgrade", DATA / "format-2.nc", "-o", "new.nc")
+    old, new = xr.load_dataset(DATA / "format-2.nc"), xr.load_dataset("new.nc")
+    assert new.attrs["tabgen_format_version"] == 3 and Path("new.nc").stat().st_size < 300e3
+    xr.testing.assert_equal(old.drop_vars("saturation"), new.drop_vars("saturation"))
+    names = [name for name in old.saturation.results.split() if not name.startswith("coexisting")]
+    state = {
+        "pressure": 1e6,
+        "enthalpy": np.linspace(1.8e5, 4.7e5, 60),
+        "variables": [*old.tabgen.lookup(pressure=1e6, quality=0), *names],
+    }
+    for name, values in old.tabgen.lookup(**state).items():
+        same(
+            new.tabgen.lookup(**state | {"variables": name})[name], values, 1e-5, 1e-5 if name == "void_fraction" else 0
+        )
 
 
 @pytest.mark.slow

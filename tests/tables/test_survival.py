@@ -2,11 +2,13 @@
 
 import errno
 import os
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -15,7 +17,7 @@ import pytest
 import tomli_w
 import xarray as xr
 from distributed import Client
-from helpers import command, config, span
+from helpers import command, config, run_python, span
 
 import tabgen
 from tabgen._cli import main
@@ -45,7 +47,7 @@ def job(tmp_path):
 
 
 def wait_for_chunks(folder, process, count=2):
-    while len(list(folder.glob(".out.nc.partial/*/*.chunk"))) < count:
+    while len(list(folder.glob(".out.*.partial/*/*.chunk"))) < count:
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.01)
 
@@ -176,3 +178,57 @@ def test_cluster_gives_the_local_table_though_a_worker_dies(cluster, job, tmp_pa
         )
         assert not any(client.run(lambda: "CoolProp" in sys.modules).values())
     xr.testing.assert_equal(written, tabgen.build(config()))
+
+
+@pytest.mark.slow
+def test_workers_write_a_store_themselves_though_one_dies(cluster, job, tmp_path, unbroken):
+    pytest.importorskip("zarr", reason="zarr is not installed; it comes with the test extra")
+    address, workers = cluster
+    # The client's own way of writing is taken away.
+    code = "import sys, tabgen._tables.zarr_store as z, tabgen._cli as c; z.StoreSpool.put = None; sys.exit(c.main())"
+    words = [sys.executable, "-c", code, *job[:-1], tmp_path / "out.zarr", "--scheduler", address]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        wait_for_chunks(tmp_path, process)
+        workers[0].kill()
+        said = process.communicate()[1]
+        assert process.returncode == 0, said
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "out.zarr"), unbroken)
+
+
+@pytest.mark.slow
+def test_a_cluster_without_a_worker_says_that_it_waits(tmp_path, caplog):
+    with Client(n_workers=0, processes=False, host="127.0.0.1", dashboard_address=None) as client:
+
+        def add_a_worker_once_told():
+            while "Waiting for one" not in caplog.text:
+                time.sleep(0.05)
+            client.cluster.scale(1)
+
+        threading.Thread(target=add_a_worker_once_told, daemon=True).start()
+        assert tabgen.build(config(), tmp_path / "out.nc").cp.notnull().any()
+    assert caplog.text.count("The cluster has no worker") == 1
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs Linux")
+def test_threads_follow_the_cores_that_are_granted(tmp_path):
+    code = f"""
+import os, threading
+os.sched_setaffinity(0, list(os.sched_getaffinity(0))[:1])
+import tabgen
+from tabgen._tables import spool
+threads, put = set(), spool.Spool.put
+spool.Spool.put = lambda *arguments: (threads.add(threading.get_ident()), put(*arguments))
+tabgen.build({config()!r}, "out.nc", chunks=40)
+print(len(threads))
+"""
+    assert run_python(code, cwd=tmp_path) == "1\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fluid", ["R134a", "R32,R125"])
+def test_dry_run_gives_the_size_within_a_factor_of_two(cli, fluid):
+    words = "build", "--fluid", fluid, "temperature=250:400:24", "density=1:1400:32", "-o", "out.nc"
+    estimate = float(re.search(r"size: about (\S+) MB", cli(*words, "--dry-run"))[1]) * 1e6
+    cli(*words)
+    assert 0.5 < estimate / Path("out.nc").stat().st_size < 2

@@ -8,6 +8,7 @@
 #include "base/memory.c"
 #include "base/roots.c"
 #include "base/variables.c"
+#include "base/packing.c"
 #include "base/table.c"
 
 #include "look_up/state.c"
@@ -33,8 +34,10 @@
 #include "open/ghosts.c"
 #include "open/dome.c"
 #include "open/bounds.c"
+#include "open/results.c"
 #include "open/channels.c"
 #include "open/selection.c"
 #include "open/edits.c"
+#include "open/following.c"
 #include "open/guess_maps.c"
 #include "open/open.c"

@@ -111,16 +111,16 @@ static struct outcome outcome_of(const struct job *job, struct state *state) {
     const struct dome *dome = &job->table->dome;
     const struct progress *progress = &state->progress;
     struct outcome outcome = {{NAN, NAN}, NAN, NAN, NO_REGION, (int)progress->problem, progress->bound, false};
+    if (job->table->has_dome && progress->problem != NAN_INPUT && progress->problem != NO_COMPOSITION) {
+        enter(dome, state);
+        outcome.critical_temperature = state->landmarks.critical_temperature;
+        outcome.critical_pressure = state->landmarks.critical_pressure;
+    }
     if (progress->problem != NO_PROBLEM)
         return outcome;
     outcome.region = (int)state->region;
     outcome.point[FIRST] = state->sheet.point[FIRST];
     outcome.point[SECOND] = state->sheet.point[SECOND];
-    if (!job->table->has_dome)
-        return outcome;
-    enter(dome, state);
-    outcome.critical_temperature = state->landmarks.critical_temperature;
-    outcome.critical_pressure = state->landmarks.critical_pressure;
 
     /* Within the error of a saturation pressure, temperature and pressure do not tell the phase. */
     bool phase_is_open =

@@ -161,6 +161,10 @@ HOT void settle(const struct job *job, struct state *const *states, int count) {
 HOT void follow_last_step(const struct job *job, struct state *const *states, int count) {
     static const int FROM_PATCH[] = {PRESSURE, ENTHALPY, ENTROPY, QUALITY};
     const struct dome *dome = &job->table->dome;
+    if (job->selection->has_density_slopes) { /* which would be those of the point before */
+        settle(job, states, count);
+        return;
+    }
     for (int i = 0; i < count; i++) {
         struct state *state = states[i];
         state->value[TEMPERATURE] = temperature_at(dome, state->landmarks.top_temperature, state->dome.point[DEPTH]);

@@ -1,6 +1,6 @@
 /* ---- A netCDF file: its attributes, as text and as numbers ---- */
 
-enum { FORMAT_VERSION = 2 };
+enum { FORMAT_VERSION = 3 };
 enum { MOST_DIMENSIONS = MOST_AXES + TRANSPORTS };
 static const char SURFACE[] = "saturation"; /* the coordinate whose attributes hold it */
 
@@ -18,7 +18,8 @@ struct file_axis {
 
 struct file {
     int id;
-    int surface; /* the variable, or NONE */
+    int surface;                /* the variable, or NONE */
+    const char *index, *packed; /* of the surface's arrays; null in format 2, where each is an attribute */
     struct failure *failure;
     struct pool pool;    /* freed once the table is open */
     struct pool passing; /* for what lasts until the next read */
@@ -85,6 +86,17 @@ static double read_number(struct file *file, int variable, const char *name) {
     ptrdiff_t size;
     const double *numbers = read_numbers(file, variable, name, &size);
     return size == 1 ? *numbers : NAN;
+}
+
+/* An array of the saturation surface, as `read_numbers` gives one. */
+static double *read_surface_array(struct file *file, const char *name, ptrdiff_t *size) {
+    double *values;
+    if (!file->index || !file->packed)
+        return read_numbers(file, file->surface, name, size);
+    free_pool(&file->passing);
+    if (!unpack(&file->passing, file->index, file->packed, name, &values, size))
+        *size = 0;
+    return *size ? values : NULL;
 }
 
 struct shape {

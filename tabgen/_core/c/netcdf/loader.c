@@ -96,7 +96,9 @@ static bool find_fixed_fractions(struct file *file) {
         for (int k = 0; k < count && k < MOST_SHARES; k++)
             varies = varies || same_text(varied[k], axis->name);
         snprintf(name, sizeof name, "built_%s", axis->name);
-        axis->fixed_fraction = varies ? NAN : read_number(file, file->surface, name);
+        ptrdiff_t size;
+        const double *built = varies ? NULL : read_surface_array(file, name, &size);
+        axis->fixed_fraction = built ? *built : NAN;
     }
     return file->failure->code == TABGEN_OK;
 }
@@ -148,6 +150,8 @@ static bool find_surface(struct file *file) {
         return fail(file->failure, TABGEN_BAD_FILE,
                     "this table was joined from several builds, whose saturation data differ.");
     file->source.has_dome = true;
+    file->index = read_text(file, file->surface, "arrays");
+    file->packed = read_text(file, file->surface, "packed");
     return verify_surface(file);
 }
 
@@ -249,7 +253,7 @@ static bool read_file_surface(void *loader, const char *name, const struct field
     int parts;
     int part = part_of_surface(file, of, &parts);
     *size = 0;
-    *values = part == NONE ? NULL : read_numbers(file, file->surface, name, size);
+    *values = part == NONE ? NULL : read_surface_array(file, name, size);
     if (*size % parts)
         return is_damaged(file, name);
     *size /= parts;

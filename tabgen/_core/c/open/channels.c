@@ -139,18 +139,13 @@ static double density_in_dome(const struct dome *dome, ptrdiff_t node) {
 
 static bool load_dome_channel(struct opening *opening, struct output *output, double factor, double *groups) {
     const struct dome *dome = &opening->table->dome;
-    const double *stored;
-    ptrdiff_t size;
-    if (!read_surface(opening, output->field.name, &output->field, &stored, &size))
-        return false;
-    if (!size)
-        return fail(opening->failure, TABGEN_BAD_VARIABLE, "this table has no variable %s.", output->field.name);
-    if (size != dome->layout.size / CHANNELS)
-        return surface_is_incomplete(opening, output->field.name);
+    const ptrdiff_t size = dome->layout.size / CHANNELS;
     struct pool temporary = {.failure = opening->failure};
-    double *values = copy_of_numbers(&temporary, stored, size);
-    if (!values)
+    double *values = read_result(opening, &output->field, &temporary);
+    if (!values) {
+        free_pool(&temporary);
         return false;
+    }
     for (ptrdiff_t node = 0; node < size; node++) {
         values[node] *= factor;
         if (output->density_power)

@@ -173,12 +173,18 @@ static bool find_tolerances(struct opening *opening) {
         return false;
     for (ptrdiff_t k = 0; k < dome->compositions; k++)
         ln_tops[k] = log(dome->landmarks[k].top_temperature);
+    const double *step;
+    ptrdiff_t has_step;
+    if (!read_surface(opening, "pressure_step", NULL, &step, &has_step))
+        return false;
+    const double rounding = has_step ? 2 * *step : 0; /* of ln p as it was packed, and as a stencil sums that */
     double *tolerance = dome->tolerances;
     for (ptrdiff_t composition = 0; composition < dome->compositions; composition++) {
         double top_error = third_differences_by_share(dome, ln_tops + composition, 1, composition);
         for (int index = 0; index < depths; index++)
             for (int channel = 0; channel < CHANNELS; channel++)
-                *tolerance++ = tolerance_at(dome, composition, index, channel, top_error);
+                *tolerance++ = tolerance_at(dome, composition, index, channel, top_error) +
+                               (channel >= EDGE_LN_PRESSURE ? rounding : 0);
     }
     return true;
 }

@@ -68,11 +68,6 @@ static bool find_sampled_nodes(struct opening *opening) {
         }
         stride *= axis->size;
     }
-    ptrdiff_t kept = 0;
-    for (ptrdiff_t k = 0; k < witnesses->sample_size; k++)
-        if (witnesses->sample_nodes[k] != NONE)
-            kept++;
-    witnesses->sample_suffices = kept >= ENOUGH_WITNESSES;
     return true;
 }
 
@@ -116,7 +111,11 @@ static bool compare_with_sample(struct opening *opening, struct edit *edit) {
     if (size != opening->witnesses.sample_size)
         return surface_is_incomplete(opening, name);
     double least_scale = variable_named(edit->field.name)->least_scale;
-    edit->is_exact = opening->witnesses.sample_suffices;
+    int with_values = 0;
+    for (ptrdiff_t k = 0; k < size; k++)
+        if (opening->witnesses.sample_nodes[k] != NONE && isfinite(built[k]))
+            with_values++;
+    edit->is_exact = with_values >= ENOUGH_WITNESSES;
     if (sample_agrees(opening, built, 1, least_scale))
         return true;
     double ratio = mean_ratio_to_sample(opening, built);
@@ -266,31 +265,49 @@ static bool compare_on_saturation_lines(struct opening *opening, struct edit *ed
     return true;
 }
 
-/* How a stored variable was changed; null after a failure. Each is examined once. */
-static const struct edit *edit_of(struct opening *opening, const struct field *field) {
-    for (const struct edit *known = opening->edits; known; known = known->next)
-        if (same_field(&known->field, field))
-            return known;
-    struct edit *edit = allocate(&opening->scratch, 1, sizeof *edit);
-    if (!edit)
-        return NULL;
-    *edit = (struct edit){.field = *field, .factor = 1, .next = opening->edits};
-    opening->edits = edit;
-    if (!compare_with_sample(opening, edit))
-        return NULL;
-    if (opening->table->has_dome && !edit->is_exact && edit->factor == 1) {
-        int quantity = quantity_named(field->name);
-        struct pool temporary = {.failure = opening->failure};
-        bool compared = quantity != NONE && quantity < STATE_QUANTITIES
-                            ? compare_with_split_nodes(opening, edit, quantity)
-                            : compare_on_saturation_lines(opening, edit, &temporary);
-        free_pool(&temporary);
-        if (!compared)
+static bool compare_with_dome(struct opening *opening, struct edit *edit) {
+    int quantity = quantity_named(edit->field.name);
+    edit->is_examined = true;
+    if (quantity != NONE && quantity < STATE_QUANTITIES)
+        return compare_with_split_nodes(opening, edit, quantity);
+    struct pool temporary = {.failure = opening->failure};
+    bool compared = compare_on_saturation_lines(opening, edit, &temporary);
+    free_pool(&temporary);
+    return compared;
+}
+
+/* How a stored variable was changed; null after a failure. Asking the dome is slow, so it takes a reason. */
+static const struct edit *edit_of(struct opening *opening, const struct field *field, bool asks_dome) {
+    struct edit *edit = opening->edits;
+    while (edit && !same_field(&edit->field, field))
+        edit = edit->next;
+    if (!edit) {
+        edit = allocate(&opening->scratch, 1, sizeof *edit);
+        if (!edit)
+            return NULL;
+        *edit = (struct edit){.field = *field, .factor = 1, .next = opening->edits};
+        opening->edits = edit;
+        if (!compare_with_sample(opening, edit))
             return NULL;
     }
+    bool is_open = !edit->is_exact && !edit->is_examined && edit->factor == 1;
+    if (asks_dome && is_open && opening->table->has_dome && !compare_with_dome(opening, edit))
+        return NULL;
     if (edit->factor != 1 || !edit->is_exact)
         opening->table->is_as_built = false;
     return edit;
+}
+
+/* Format 2 has no record of them. */
+static bool check_molar_masses(struct opening *opening) {
+    const double *built;
+    ptrdiff_t size;
+    if (!read_surface(opening, "molar_masses", NULL, &built, &size))
+        return false;
+    for (ptrdiff_t k = 0; k < size; k++)
+        if (k > opening->table->fractions || !(fabs(opening->table->molar_masses[k] / built[k] - 1) < SAMPLE_PRECISION))
+            return contradicts_itself(opening);
+    return true;
 }
 
 /* The axes and the phases. */
@@ -302,7 +319,8 @@ static bool check_nodes(struct opening *opening) {
     for (ptrdiff_t node = 0; node < opening->table->grid.size; node++)
         if (opening->values[node] > opening->table->grid.phase[node] && opening->values[node] > 0)
             are_whole = false;
-    if (opening->table->has_dome && (!find_sampled_nodes(opening) || !compare_with_sample(opening, &edit)))
+    if (opening->table->has_dome &&
+        (!check_molar_masses(opening) || !find_sampled_nodes(opening) || !compare_with_sample(opening, &edit)))
         return false;
     if (!are_whole || edit.factor != 1)
         return was_resampled(opening, "phase flags", "", "are not those that were built");
@@ -312,55 +330,11 @@ static bool check_nodes(struct opening *opening) {
 
 /* The dome answers for the state in two phases, so no edit of that can be honoured. */
 static bool check_state_variable(struct opening *opening, const struct field *field) {
-    const struct edit *edit = edit_of(opening, field);
+    const struct edit *edit = edit_of(opening, field, true);
     if (!edit)
         return false;
     return edit->factor == 1 || fail(opening->failure, TABGEN_NEEDS_UPGRADE,
                                      "%s no longer agrees with the table's saturation data: it was edited, averaged or "
                                      "joined. Give a changed copy another name.",
                                      field->name);
-}
-
-/* Take the edit of one variable that an output derives from into the factor for that output. */
-static bool follow_source(struct opening *opening, const struct output *output, const char *name, int power,
-                          bool can_follow, double *factor) {
-    if (!name || !has_variable(opening, name))
-        return true;
-    struct field field = field_like(&output->field, name);
-    const struct edit *edit = edit_of(opening, &field);
-    if (!edit)
-        return false;
-    *factor = times_power(*factor, edit->factor, power);
-    return edit->factor == 1 || (can_follow && !isnan(edit->factor)) ||
-           fail(opening->failure, TABGEN_NEEDS_UPGRADE,
-                "%s derives from %s, which was edited. It can follow one factor over a whole table, and no other "
-                "change. "
-                "Leave it out, or give the changed copy another name.",
-                output->field.name, name);
-}
-
-/* The factor by which an output must be multiplied to follow the edits of what it derives from. One that was edited
- * itself is taken as it is. */
-static bool follow_edits(struct opening *opening, struct output *output, double *factor) {
-    const struct variable *about = output->about;
-    bool can_follow = true;
-    *factor = 1;
-    if (about->kind == USERS_OWN || is_density_slope(output->quantity))
-        return true;
-    if (output->origin == FROM_SHEETS) {
-        const struct edit *own = edit_of(opening, &output->field);
-        if (!own)
-            return false;
-        output->edit = own->factor;
-        can_follow = own->is_exact;
-        if (own->factor != 1)
-            return true;
-    }
-    for (int k = 0; k < MOST_SOURCES; k++)
-        if (!follow_source(opening, output, about->multiplied_by[k], 1, can_follow, factor))
-            return false;
-    if (!follow_source(opening, output, about->divided_by, -1, can_follow, factor))
-        return false;
-    output->edit = *factor;
-    return true;
 }

@@ -45,24 +45,26 @@ static bool load_output(struct opening *opening, struct output *output) {
     return true;
 }
 
-static bool take_phases(struct opening *opening) {
-    tabgen_table *table = opening->table;
-    struct field field = plain_field("phase");
-    has_variable(opening, name_of_critical_first(table)); /* to tell the loader */
-    has_variable(opening, "critical_density");
-    if (!has_variable(opening, field.name))
-        return fail(opening->failure, TABGEN_BAD_FILE, "this table lacks phase, which the look-up needs.");
-    table->grid.phase = flags_from(opening, &field, TABGEN_TWO_PHASE, NONE);
-    return table->grid.phase != NULL;
-}
-
-static bool prepare_table(struct opening *opening, const struct request *request) {
-    tabgen_table *table = opening->table;
+/* All that needs no values. By its end the loader has been asked about every variable that will be read. */
+static bool plan_table(struct opening *opening) {
     if (!arithmetic_is_sound())
         return fail(opening->failure, TABGEN_UNSAFE_BUILD,
                     "tabgen.c was compiled with unsafe floating-point flags. Add -fno-fast-math for it.");
-    table->scheme = request->is_linear ? LINEAR : CUBIC;
-    if (!prepare_grid(opening) || !choose_outputs(opening, request) || !take_phases(opening))
+    opening->table->scheme = opening->request->is_linear ? LINEAR : CUBIC;
+    if (!prepare_grid(opening) || !choose_outputs(opening, opening->request))
+        return false;
+    has_variable(opening, name_of_critical_first(opening->table));
+    has_variable(opening, "critical_density");
+    return has_variable(opening, "phase") ||
+           fail(opening->failure, TABGEN_BAD_FILE, "this table lacks phase, which the look-up needs.");
+}
+
+static bool load_table(struct opening *opening) {
+    tabgen_table *table = opening->table;
+    const struct request *request = opening->request;
+    struct field phase = plain_field("phase");
+    table->grid.phase = flags_from(opening, &phase, TABGEN_TWO_PHASE, NONE);
+    if (!table->grid.phase)
         return false;
     if (!prepare_dome(opening) || !prepare_bounds(opening) || !check_nodes(opening))
         return false;
@@ -87,7 +89,7 @@ static void close_table(tabgen_table *table) {
 
 /* Null after a failure. The table answers to its own pair and to qualities; `prepare_pair` adds others. */
 static tabgen_table *open_table(const struct source *source, const struct request *request, struct failure *failure) {
-    struct opening opening = {.source = source, .failure = failure, .scratch.failure = failure};
+    struct opening opening = {.source = source, .request = request, .failure = failure, .scratch.failure = failure};
     opening.table = calloc(1, sizeof *opening.table);
     if (!opening.table) {
         fail(failure, TABGEN_NO_MEMORY, "there is too little memory for this table.");
@@ -96,7 +98,7 @@ static tabgen_table *open_table(const struct source *source, const struct reques
     opening.table->pool.failure = failure;
     float_mode callers;
     enter_default_mode(&callers);
-    bool prepared = prepare_table(&opening, request);
+    bool prepared = plan_table(&opening) && (request->only_plans || load_table(&opening));
     restore_mode(&callers);
     free_pool(&opening.scratch);
     if (prepared)

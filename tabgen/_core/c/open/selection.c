@@ -97,8 +97,10 @@ static bool add_output(struct opening *opening, const struct field *given) {
     append_output(table, &table->selection, &field, about, origin);
     for (int k = 0; k < MOST_SOURCES && about->multiplied_by[k]; k++)
         has_variable(opening, about->multiplied_by[k]); /* to tell the loader */
-    if (about->divided_by)
+    if (about->divided_by) {
         has_variable(opening, about->divided_by);
+        has_variable(opening, "density");
+    }
     return true;
 }
 

@@ -31,7 +31,9 @@ struct source {
 struct request {
     int count;
     const struct field *fields;
+    bool only_plans; /* the table then tells which outputs it would have, and serves no look-up */
     bool is_linear;
+    bool finds_all_edits;           /* even of variables from which no output derives */
     bool state_channels[CHANNELS];  /* to load if the table has them, to solve for other pairs */
     const double *only_composition; /* or null. The source then has just the compositions of its stencil */
 };
@@ -45,8 +47,9 @@ struct ghost {
 
 struct edit {
     struct field field;
-    double factor; /* 1 if the variable is as it was built; NaN if it was changed by more than a factor */
-    bool is_exact; /* or the dome was the only witness */
+    double factor;    /* 1 if the variable is as it was built; NaN if it was changed by more than a factor */
+    bool is_exact;    /* the sample has enough of its values */
+    bool is_examined; /* against the dome too, if it is not exact */
     struct edit *next;
 };
 
@@ -54,14 +57,14 @@ struct edit {
 struct witnesses {
     ptrdiff_t sample_size;
     ptrdiff_t *sample_nodes; /* where each is now; NONE if it was cut away */
-    bool sample_suffices;
-    ptrdiff_t split_count; /* of two-phase nodes, which stand in where it does not */
+    ptrdiff_t split_count;   /* of two-phase nodes, which stand in where too little of it is left */
     ptrdiff_t *split_nodes;
     double *split_values; /* [node][quantity], as the dome gives them */
 };
 
 struct opening {
     const struct source *source;
+    const struct request *request;
     tabgen_table *table;
     struct failure *failure;
     struct pool scratch; /* freed once the table is open */

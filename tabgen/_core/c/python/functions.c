@@ -15,6 +15,12 @@ EXPORTED void tabgen_core_close(tabgen_table *table) {
 EXPORTED size_t tabgen_core_bytes(const tabgen_table *table) {
     return table->pool.bytes;
 }
+/* Of four channels, the state sheets' included. */
+EXPORTED int tabgen_core_groups(const tabgen_table *table) {
+    int groups = (table->selection.sheet_channels + CHANNELS - 1) / CHANNELS;
+    return memchr(table->has_state_channel, true, sizeof table->has_state_channel) ? groups + 1 : groups;
+}
+
 EXPORTED bool tabgen_core_is_as_built(const tabgen_table *table) {
     return table->is_as_built;
 }
@@ -84,4 +90,17 @@ EXPORTED void tabgen_core_digest_rows(const unsigned char *bytes, ptrdiff_t rows
             digest = digest * odd + bytes[row * length + done];
         digests[row] = digest;
     }
+}
+
+/* `receive` gets the array, if there is one. */
+EXPORTED bool tabgen_core_unpack(const char *index, const char *text, const char *name,
+                                 void (*receive)(const double *values, ptrdiff_t size), struct failure *failure) {
+    struct pool pool = {.failure = failure};
+    double *values;
+    ptrdiff_t size;
+    bool unpacked = unpack(&pool, index, text, name, &values, &size);
+    if (unpacked && size)
+        receive(values, size);
+    free_pool(&pool);
+    return unpacked;
 }

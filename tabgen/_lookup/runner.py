@@ -1,0 +1,165 @@
+"""Look-ups in a table of any size: the windows that the states touch are prepared one after another."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from tabgen._core.library import OUTCOME
+from tabgen._format.layout import release_chunks
+from tabgen._lookup import copies
+from tabgen._lookup.budget import budget
+from tabgen._lookup.cache import Cache, Entry
+from tabgen._lookup.grid import Field, Grid, Window
+from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
+from tabgen._lookup.windows import GHOST_REACH, cells_of, ends_of, node_count, shared_out, window_of
+from tabgen._vocabulary.composition import converted
+from tabgen._vocabulary.variables import Array
+
+_WORTH_A_WINDOW = 200_000  # nodes
+_FEW_STATES = 1000  # whose rows are worth finding, to check only those for changes
+_SMALL = 1 / 4  # of the budget: a window up to this keeps all its rows
+_FOR_FEW_STATES = 1 / 8  # of the budget: few states gain nothing from a larger window
+
+
+class Runner:
+    """With `expects_more`, a table that fits the budget is prepared whole at once."""
+
+    def __init__(self, grid: Grid, cache: Cache, wanted: Wanted, expects_more: bool = False) -> None:
+        self.grid, self.cache, self.wanted, self._expects_more = grid, cache, wanted, expects_more
+
+    @cached_property
+    def needs(self) -> Needs:
+        return needs_of(self.grid, self.wanted)
+
+    def bytes_for(self, window: Window) -> int:
+        return node_count(self.grid, window) * self.needs.bytes_per_node
+
+    def fractions(self, asking: Asking, inputs: Sequence[Array]) -> list[Array]:
+        """In the table's basis."""
+        fractions, layout = list(inputs[2:]), self.grid.layout
+        if not asking.other_basis:
+            return fractions
+        given = np.array([*fractions, 1 - sum(fractions)])
+        with np.errstate(all="ignore"):
+            return list(
+                converted(given, layout.molar_masses, "mole" if layout.basis == "mass" else "mass", layout.basis)[:-1]
+            )
+
+    def run(self, asking: Asking, inputs: Sequence[Array], outcomes: Array | bool = False) -> Found:
+        """`inputs` are the pair and then the fractions. To keep regions, `outcomes` holds those."""
+        grid, call = self.grid, _Call(self, asking)
+        if not inputs[0].size:
+            return Found(np.empty((len(self.wanted.fields), 0)), np.empty(0, OUTCOME), False)
+        known = self.fractions(asking, inputs)
+        rows = [inputs[0]] if asking.pair[0] == grid.layout.pair[0] else []
+        touched = window_of(grid, cells_of(grid, ends_of(known)))
+        window = touched if self.cache.covering(grid, self.wanted, touched) else self._one_window(touched)
+        if window is None:
+            return call.in_parts(inputs, outcomes, known, rows)
+        return call.in_window(window, inputs, outcomes, known)
+
+    def _one_window(self, touched: Window) -> Window | None:
+        """With all its rows; None if the states are better shared out. A second miss brings the whole table."""
+        whole = self.grid.whole
+        more_to_come = self._expects_more or self.cache.windows(self.grid, self.wanted)
+        mostly = node_count(self.grid, whole) <= max(2 * node_count(self.grid, touched), _WORTH_A_WINDOW)
+        if (more_to_come or mostly) and self.bytes_for(whole) <= budget():
+            return whole
+        return touched if self.bytes_for(touched) <= _SMALL * budget() else None
+
+
+class _Call:
+    def __init__(self, runner: Runner, asking: Asking) -> None:
+        self.runner, self.asking = runner, asking
+        self.grid, self.cache, self.wanted = runner.grid, runner.cache, runner.wanted
+        self._span: Window | None = None  # of all states, if they are shared out
+        self._source: Grid | None = None
+
+    def _readable(self, window: Window) -> Grid:
+        """A lazy table is computed once for the whole call, since windows overlap and share chunks."""
+        needed = copies.only(self.grid.table, self.runner.needs.names)
+        if not copies.is_lazy(needed):
+            return self.grid
+        if self._source is None:
+            self._source = Grid(needed).part(self._span or window, copies.computed)
+        return self._source
+
+    def _entry(self, window: Window) -> tuple[Entry, bool]:
+        """And whether it is new."""
+
+        def make() -> Entry:
+            prepared = Prepared(self._readable(window), self.wanted, window)
+            if self._span:
+                release_chunks(self.grid.table)
+            return Entry(self.grid, window, self.wanted, prepared)
+
+        with self.cache.lock:
+            known = self.cache.covering(self.grid, self.wanted, window)
+            return (known, False) if known else (self.cache.add(self.runner.bytes_for(window), make), True)
+
+    def in_window(self, window: Window, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array]) -> Found:
+        if outcomes is False and inputs[0].size <= _FEW_STATES:
+            outcomes = True
+        while True:
+            entry, is_new = self._entry(window)
+            found = entry.prepared.look_up(entry.prepared.question(self.asking), inputs, outcomes)
+            rows = [] if found.outcomes is None else [found.outcomes["point"][:, 0]]
+            solved = all(np.isfinite(each).all() for each in rows)
+            touched = window_of(self.grid, cells_of(self.grid, ends_of([*known, *rows] if solved else known)))
+            if is_new or entry.is_current(self.grid, touched):
+                return found
+            self.cache.drop(entry)
+
+    def in_parts(self, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array], rows: list[Array]) -> Found:
+        grid, count = self.grid, inputs[0].size
+        self._span = window_of(grid, cells_of(grid, ends_of([*known, *rows])))
+        one_cell = window_of(grid, cells_of(grid, [each[:1] for each in known]))
+        is_estimated = not rows and self.runner.bytes_for(one_cell) > 2 * _SMALL * budget()
+        if is_estimated:
+            rows = [self._estimated_rows(inputs)]
+        cells = cells_of(grid, [*known, *rows])
+        most_nodes = budget() * (_FOR_FEW_STATES if count <= _FEW_STATES else 1) / self.runner.needs.bytes_per_node
+        whole = Found(np.empty((len(self.wanted.fields), count)), np.empty(count, OUTCOME), False)
+        assert whole.outcomes is not None
+        waiting = np.arange(count)
+        for _ in range(grid.shape[-2]):  # each round moves a state by a row at least
+            misplaced = []
+            for window, states in shared_out(grid, cells[:, waiting], waiting, most_nodes):
+                given = outcomes[states] if isinstance(outcomes, np.ndarray) else True
+                found = self.in_window(
+                    window, [each[states] for each in inputs], given, [each[states] for each in known]
+                )
+                whole.values[:, states], whole.outcomes[states] = found.values, found.outcomes
+                if is_estimated:
+                    misplaced += [self._move_misplaced(window, states, whole.outcomes[states], cells)]
+            waiting = np.concatenate([waiting[:0], *misplaced])
+            if not waiting.size:
+                break
+        return whole._replace(refused=bool(Found.refusals(whole.outcomes).size))
+
+    def _estimated_rows(self, inputs: Sequence[Array]) -> Array:
+        """The first coordinates, from a coarse copy of the state variables."""
+        assert self._span
+        span, names = self._span, ("phase", *self.wanted.state_channels)
+
+        def make() -> Runner:
+            source = self._readable(span)
+            coarse = Grid(copies.coarse(source, span, names))
+            return Runner(coarse, Cache(), Wanted((Field(coarse.layout.pair[0]),), self.wanted.state_channels), True)
+
+        locator = self.cache.note("coarse copy", (self.grid.identity, span, names), make)
+        return locator.run(self.asking._replace(clamps=True), inputs).values[0]
+
+    def _move_misplaced(self, window: Window, states: Array, outcomes: Array, cells: Array) -> Array:
+        """Those that came to lie among the outer rows of a window, or beyond them, get that place as their cell."""
+        axis, rows, size = len(window), window[-1], self.grid.shape[-2]
+        nodes = self.grid.nodes[self.grid.layout.pair[0]]
+        beyond = np.where(outcomes["bound"] > 0, nodes[rows[-1]], nodes[rows[0]])
+        found = np.where(np.abs(outcomes["bound"]) == axis, beyond, outcomes["point"][:, 0])
+        cell = np.searchsorted(nodes, found) - 1
+        too_low = (cell < rows.start + GHOST_REACH) & (rows.start > 0)
+        too_high = (cell > rows.stop - 2 - GHOST_REACH) & (rows.stop < size)
+        moved = np.isfinite(found) & (too_low | too_high)
+        cells[-1, states[moved]] = np.clip(cell[moved], 0, size - 2)
+        return states[moved]

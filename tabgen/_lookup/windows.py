@@ -1,0 +1,65 @@
+"""Which part of a table some states touch, and how to share them out among parts that fit the memory."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tabgen._lookup.grid import Grid, Window
+from tabgen._vocabulary.variables import Array
+
+_WIDTH = 4  # nodes of a stencil
+GHOST_REACH = 14  # rows about a state's stencil that its ghosts can be made from
+_WORTH_SPLITTING = 0.75  # of a window's nodes, if its halves have no more together
+
+
+def cells_of(grid: Grid, coordinates: Sequence[Array]) -> Array:
+    """[axis, state], along the fractions and perhaps the rows. A NaN takes another state's cell, at no cost."""
+    cells = np.empty((len(coordinates), coordinates[0].size if coordinates else 0), np.int32)
+    for own, nodes, values in zip(cells, grid.nodes.values(), coordinates):
+        usable = np.nan_to_num(values, nan=np.fmin.reduce(values, initial=nodes[-1]))
+        own[:] = np.clip(np.searchsorted(nodes, usable) - 1, 0, max(nodes.size - 2, 0))
+    return cells
+
+
+def ends_of(coordinates: Sequence[Array]) -> list[Array]:
+    """Two states that span the same window as all."""
+    return [np.array([np.fmin.reduce(each), np.fmax.reduce(each)]) for each in coordinates]
+
+
+def window_of(grid: Grid, cells: Array) -> Window:
+    """It is whole along the axes that `cells` leaves out."""
+    window, fractions = list(grid.whole), len(grid.layout.composition_axes)
+    for axis, own in enumerate(cells):
+        size, margin = grid.shape[axis], GHOST_REACH if axis == fractions else 0
+        start = max(min(int(own.min()) - 1 - margin, size - _WIDTH), 0)
+        window[axis] = range(start, min(max(int(own.max()) + _WIDTH - 1 + margin, _WIDTH), size))
+    # Nodes whose fractions exceed one are ghosts, made from whole stencils of the nodes below them.
+    if sum(nodes[own[-1]] for nodes, own in zip(grid.nodes.values(), window[:fractions])) > 1 + 1e-9:
+        window[:fractions] = [range(max(own.start - _WIDTH, 0), own.stop) for own in window[:fractions]]
+    return tuple(window)
+
+
+def node_count(grid: Grid, window: Window) -> int:
+    return math.prod(map(len, window)) * grid.shape[-1]
+
+
+def covers(window: Window, other: Window) -> bool:
+    return all(own.start <= part.start and part.stop <= own.stop for own, part in zip(window, other))
+
+
+def shared_out(grid: Grid, cells: Array, states: Array, most_nodes: float) -> Iterator[tuple[Window, Array]]:
+    """Windows with their states. One cell's window is taken however large it is."""
+    window, splits = window_of(grid, cells), []
+    for own in cells:
+        if (lower := own <= (own.min() + own.max()) // 2).all():
+            continue
+        nodes = sum(node_count(grid, window_of(grid, cells[:, half])) for half in (lower, ~lower))
+        splits.append((nodes, lower))
+    nodes, lower = min(splits, key=lambda split: split[0], default=(0, states))
+    whole = node_count(grid, window)
+    if not splits or (whole <= most_nodes and nodes > _WORTH_SPLITTING * whole):
+        yield window, states
+        return
+    for half in (lower, ~lower):
+        yield from shared_out(grid, cells[:, half], states[half], most_nodes)

@@ -1,0 +1,167 @@
+"""Tables that exceed the memory budget, lazy tables, and lazy look-ups."""
+
+import pickle
+from collections import Counter
+
+import dask.array as da
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import K, close, config, quick_only, random_states, same, span
+
+import tabgen
+from tabgen._lookup import runner
+from tabgen._lookup.budget import SETTING
+from tabgen._tables.sweep import Sweep
+
+NAMES = ["temperature", "density", "pressure", "entropy", "viscosity", "liquid_viscosity", "phase", "status"]
+PAIRS = ["temperature density", "temperature pressure", "pressure enthalpy", "density pressure", "pressure quality"]
+
+
+@pytest.fixture
+def prepared(monkeypatch):
+    """Each table that the core prepares for a look-up."""
+    made = []
+
+    class Counted(runner.Prepared):
+        def __init__(self, grid, wanted, window):
+            super().__init__(grid, wanted, window)
+            made.append(np.prod([len(each) for each in window]) * grid.shape[-1])
+
+    monkeypatch.setattr(runner, "Prepared", Counted)
+    return made
+
+
+def states_by(table, pair, count=600):
+    state = random_states(table, count)
+    found = table.tabgen.lookup(outside="nan", **state)
+    kept = (found.phase != 3).values | (pair != "temperature pressure")
+    given = {name: found[name].values[kept] for name in pair.split()}
+    return given | {name: values[kept] for name, values in state.items() if "fraction" in name}
+
+
+@pytest.mark.parametrize("pair", quick_only(PAIRS, "temperature density", "pressure enthalpy"))
+@pytest.mark.parametrize(("name", "budget"), [("R134a", "6MB"), ("R32/R1234yf", "100MB"), ("ternary", "100MB")])
+def test_a_small_budget_changes_no_answer(table, monkeypatch, prepared, name, budget, pair):
+    whole = table(name)
+    state = states_by(whole, pair, 600 if name == "R134a" else 40)
+    expected = whole.tabgen.lookup(NAMES, outside="nan", **state)
+    prepared.clear()
+    monkeypatch.setenv(SETTING, budget)
+    found = table(name).tabgen.lookup(NAMES, outside="nan", **state)
+    assert len(prepared) > 1 and max(prepared) < whole.phase.size / 2
+    for each in NAMES:
+        same(found[each], expected[each], 1e-8)
+
+
+def test_states_outside_are_refused_or_clamped_as_in_the_whole(table, monkeypatch):
+    state = {"pressure": [1e6, 1e6, 1e6, 10, np.nan], "enthalpy": [3e5, 9e5, 0, 4.5e5, 3e5]}
+    expected = table("R134a").tabgen.lookup(NAMES, outside="nearest", **state)
+    monkeypatch.setenv(SETTING, "3MB")
+    turned = table("R134a").isel(temperature=slice(None, None, -1))
+    same(turned.tabgen.lookup(NAMES, outside="nearest", **state).to_array(), expected.to_array(), 1e-8)
+    with pytest.raises(
+        tabgen.OutOfRangeError, match="temperature is outside the table's range of 230 to 425 K.*2 more"
+    ):
+        turned.tabgen.lookup(NAMES, **state)
+
+
+def test_a_state_whose_row_was_misjudged_finds_its_own(table, monkeypatch):
+    state = states_by(table("R134a"), "pressure enthalpy", 30)
+    expected = table("R134a").tabgen.lookup("temperature", **state).temperature
+    monkeypatch.setenv(SETTING, "2MB")
+    monkeypatch.setattr(runner._Call, "_estimated_rows", lambda self, inputs: np.full(inputs[0].size, 330.0))
+    close(table("R134a").tabgen.lookup("temperature", **state).temperature, expected, 1e-9)
+
+
+def test_derivatives_interpolators_exports_and_plots_work_in_parts(table, monkeypatch, tmp_path):
+    state = {"pressure": 1e6, "enthalpy": np.array([2e5, 3e5, 4.6e5])}
+
+    def answers(source):
+        fast = pickle.loads(pickle.dumps(source.tabgen.interpolator(["density", "temperature"])))
+        report = source.tabgen.export(
+            tmp_path / "out", "csv", temperature=(300, 330, 7), pressure=(1e6, 2e6, 3), phase="liquid"
+        )
+        assert source.tabgen.plot(kind="isotherms").lines
+        slopes = source.tabgen.derivative("pressure", "temperature", **state).pressure.values
+        return [*np.ravel(fast(**state)), *fast(pressure=1e6, quality=0.5), *slopes, report["density"]]
+
+    expected = answers(table("R134a"))
+    monkeypatch.setenv(SETTING, "5MB")
+    with pytest.warns(tabgen.TabgenWarning, match="read in parts"):
+        close(answers(table("R134a")), expected, 1e-6)
+
+
+def test_an_edit_reaches_what_derives_from_it_in_a_part_without_witnesses(table, monkeypatch):
+    monkeypatch.setenv(SETTING, "1MB")
+    edited = table("R134a").isel(temperature=slice(-5, None), density=slice(20)).load()
+    assert edited.tabgen.lookup("prandtl", temperature=424, density=1).prandtl > 0
+    edited[K] *= 0.86
+    with pytest.raises(tabgen.TableError, match="prandtl derives from"):
+        edited.tabgen.lookup("prandtl", temperature=424, density=1)
+
+
+@pytest.mark.parametrize("text", ["much", "0", "-5MB", "5 parsecs"])
+def test_a_budget_that_is_no_size(table, monkeypatch, text):
+    monkeypatch.setenv(SETTING, text)
+    with pytest.raises(tabgen.InputError, match=SETTING):
+        table("R134a").tabgen.lookup(temperature=300, density=10)
+
+
+@pytest.mark.parametrize("budget", ["", "1MB"])
+def test_no_chunk_of_a_lazy_table_is_computed_twice_in_a_call(monkeypatch, tmp_path, budget):
+    computed, block = Counter(), Sweep.block
+
+    def counted(self, *nodes):
+        computed[nodes[0][0]] += 1
+        return block(self, *nodes)
+
+    monkeypatch.setattr(Sweep, "block", counted)
+    lazy = tabgen.build(config(temperature=span(250, 400, 100), density=span(1, 1450, 60)), chunks=600)
+    state = {"pressure": np.linspace(5e5, 5e6, 9), "enthalpy": np.linspace(2e5, 4.6e5, 9)}
+    expected = lazy.compute().tabgen.lookup(**state)
+    monkeypatch.setenv(SETTING, budget)
+    for call in (
+        lambda: xr.testing.assert_allclose(lazy.tabgen.lookup(**state), expected, rtol=1e-8),
+        lambda: lazy.tabgen.interpolator(["cp"])(**state),
+        lambda: lazy.tabgen.export(tmp_path / "out", "csv", temperature=(340, 380, 5), pressure=(1e5, 1e6, 3)),
+        lambda: lazy.tabgen.plot(kind="isotherms"),
+    ):
+        computed.clear()
+        call()
+        assert set(computed.values()) == {1}
+
+
+def test_a_lazy_look_up_prepares_once(table, prepared):
+    fractions = da.linspace(0, 1, 200, chunks=10)
+    found = table("small").tabgen.lookup("cp", temperature=300, density=10, mole_fraction_R32=fractions)
+    assert not prepared and found.compute().cp.notnull().all() and len(prepared) == 1
+
+
+def count_preparations():
+    runner.made, original = [], runner.Prepared.__init__
+
+    def counted(self, *arguments):
+        runner.made.append(self)
+        original(self, *arguments)
+
+    runner.Prepared.__init__ = counted
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("loaded", [False, True])
+def test_on_a_cluster_each_worker_prepares_once_and_the_graph_holds_no_table(table, loaded):
+    import cloudpickle
+    from distributed import Client
+
+    cloudpickle.register_pickle_by_value(__import__(__name__))
+    source = table("R134a").load() if loaded else table("R134a")
+    state = {"pressure": da.linspace(5e5, 3e6, 400, chunks=10), "enthalpy": 4.4e5}
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        client.run(count_preparations)
+        found = source.tabgen.lookup(["density", "viscosity"], **state)
+        assert len(cloudpickle.dumps(dict(found.__dask_graph__()))) < 60e3
+        values = found.compute()
+        assert set(client.run(lambda: len(runner.made)).values()) <= {0, 1}
+    expected = source.tabgen.lookup(["density", "viscosity"], **state | {"pressure": state["pressure"].compute()})
+    same(values.to_array(), expected.to_array(), 1e-12)
