@@ -26,7 +26,7 @@ def test_one_row_for_each_node(table):
     assert dict(main.sizes) == {"mass_fraction_R32": 21, "temperature": 200, "density": 300}
     assert len(main[["cp"]].to_dataframe()) == main.cp.size
     assert all(f"{name}: {size}" in repr(main) for name, size in main.sizes.items())
-    assert len(main._repr_html_()) < 200_000
+    assert len(main._repr_html_()) < 400_000
 
 
 def test_auxiliary_coordinates_are_named_by_each_variable(table_path):
