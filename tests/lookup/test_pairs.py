@@ -91,7 +91,9 @@ def test_every_state_is_answered_and_right_or_marked(table, table_path, fluid, p
     assert "quality" in pair or all((error(found, exact, name)[above] < 0.005).all() for name in ("density", "cp", K))
 
     again = default.tabgen.lookup(list(pair), temperature=found.temperature, density=found.density)
-    assert all((error(again, given, name)[valid] < 1e-9).all() for name in pair)
+    # By (h, s), a state at the bubble line can fall into the gap between a sheet and the dome.
+    at_bubble_line = (exact.quality < 1e-4).values & (pair == ("enthalpy", "entropy"))
+    assert all((error(again, given, name) < np.where(at_bubble_line, 1e-7, 1e-9))[valid].all() for name in pair)
 
 
 @pytest.mark.parametrize("pair", PAIRS[1:], ids=" ".join)
