@@ -24,8 +24,9 @@ class _Lock:
     def acquire(self, blocking: bool = True) -> bool:
         if not self._own.acquire(blocking):
             return False
-        if not self._depth:
-            NETCDF4_PYTHON_LOCK.acquire()
+        if not self._depth and not NETCDF4_PYTHON_LOCK.acquire(blocking):
+            self._own.release()
+            return False
         self._depth += 1
         return True
 

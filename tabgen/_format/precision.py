@@ -11,6 +11,9 @@ from tabgen._format.surface import EDGES, INTERIOR, share_name
 from tabgen._vocabulary.variables import PHASE_FRACTION_NAME, PHASES, Array, describe
 
 _SAMPLE = Coding("bits", 31)  # which leaves 21 bits after the leading one
+_DEPTH = Coding("plain", -36)
+_AXIS = Coding("logarithm", -42)  # nodes are recognised to 1e-12
+_LONG_AXES = ("built_temperature", "built_density", "built_pressure")
 _FLAG = Coding("bits", 48)  # which keeps small whole numbers
 _MOST_STEPS = 2.0**48  # beyond which a double no longer holds a value to the step
 # What a step is relative to, in a variable that reaches zero.
@@ -55,6 +58,10 @@ def _coding(name: str, values: Array, steps: _Steps, results: Collection[str], h
         return _smooth_coding(name, values, steps.state - _EDGES_FINER if name in EDGES else steps.state)
     if name in results:
         return _smooth_coding(name, values, steps.results, has_shares and name.endswith(_STACKED))
+    if name == "depth":
+        return _DEPTH
+    if name in _LONG_AXES and (values > 0).all():
+        return _AXIS
     return _SAMPLE if name.startswith("sample_") and name != "sample_nodes" else EXACT
 
 

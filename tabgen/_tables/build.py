@@ -151,7 +151,7 @@ def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) 
     caveats = status_caveats(counts)
     attributes: dict[str, object] = {
         "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
-        "verification": json.dumps(errors.summary()),
+        "verification": json.dumps(errors.summary(), separators=(",", ":")),
     }
     if sweep.config.tolerance:
         met, statement = refine.statement(sweep.config.tolerance, errors)

@@ -87,7 +87,7 @@ def sampled_states(
 
 
 def _relative(found: Array, exact: Array, scale: Array | float) -> Array:
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
         errors = np.where(
             np.isnan(found) != np.isnan(exact), np.inf, np.abs(found - exact) / np.fmax(np.abs(exact), scale)
         )

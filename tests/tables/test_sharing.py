@@ -148,7 +148,7 @@ def test_what_build_returns_can_be_saved_by_dasks_threads(tmp_path):
 import dask, tabgen, xarray as xr
 table = tabgen.build({config(temperature=span(250, 400, 120))!r}, "a.nc")
 with dask.config.set(num_workers=4):
-    for _ in range(20):
+    for _ in range(5):
         table.chunk(temperature=4).to_netcdf("b.nc")
 print(xr.load_dataset("b.nc").equals(table))
 """

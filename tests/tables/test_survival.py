@@ -197,7 +197,7 @@ def test_workers_write_a_store_themselves_though_one_dies(cluster, job, tmp_path
 
 @pytest.mark.slow
 def test_a_cluster_without_a_worker_says_that_it_waits(tmp_path, caplog):
-    with Client(n_workers=0, processes=False, host="127.0.0.1", dashboard_address=None) as client:
+    with Client(n_workers=0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as client:
 
         def add_a_worker_once_told():
             while "Waiting for one" not in caplog.text:
