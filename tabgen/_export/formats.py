@@ -14,7 +14,7 @@ from tabgen._export import drg, rgp, spreadsheet, two_phase
 from tabgen._export.accuracy import within_tolerance
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
 from tabgen._export.native import write_readers
-from tabgen._export.openfoam import isobar, tables
+from tabgen._export.openfoam import isobar, library, tables
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
@@ -28,6 +28,10 @@ from tabgen._vocabulary.errors import InputError, TabgenWarning, choose
 from tabgen._vocabulary.variables import PHASES, TRANSPORT, Phase
 
 _LARGE_ERROR = 0.01
+_VAPOR_ASSUMED = (
+    "the range crosses saturation, and its liquid states hold the saturated vapour's values. "
+    "Give phase=vapor if that is meant, or phase=liquid"
+)
 READERS = ("c", "fortran")
 _ON_ISOBAR: Any = partial(Format, variables=isobar.VARIABLES, pressures=1, has_energy=True)
 FORMATS: dict[str, Format] = {
@@ -37,7 +41,7 @@ FORMATS: dict[str, Format] = {
     "openfoam-foundation-polynomial": _ON_ISOBAR(
         partial(isobar.polynomials, isobar.FOUNDATION_POLYNOMIALS), has_points=False
     ),
-    "rgp": Format(rgp.write, rgp.VARIABLES, across_saturation=rgp.across_saturation),
+    "rgp": Format(rgp.write, rgp.VARIABLES, across_saturation=rgp.across_saturation, assumes_vapor=True),
     "drg": Format(drg.write, drg.VARIABLES, pressures=151),
     "csv": Format(spreadsheet.write, []),
 }
@@ -46,7 +50,8 @@ _OF_BOTH_PHASES = {
     "csv-ph": (two_phase.equilibrium_states, two_phase.EQUILIBRIUM_VARIABLES, ["pressure", "enthalpy"]),
 }
 _IF_PRESENT = {"csv": list(spreadsheet.HEADINGS), "drg": list(TRANSPORT)}
-NAMES = [*FORMATS, *_OF_BOTH_PHASES, *READERS]
+_LIBRARY = "openfoam-library"
+NAMES = [_LIBRARY, *FORMATS, *_OF_BOTH_PHASES, *READERS]
 
 
 def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options: Mapping[str, object]) -> ExportReport:
@@ -62,6 +67,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     given = {choose("export option", key, [*_options_of(name), *models]): value for key, value in given.items()}
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
+    if name == _LIBRARY:
+        return _library(table, fractions, {key: given[key] for key in given if key not in models}, output)
     files = _files(partial(Source, AtComposition(table, numbers).computed(), fractions), name, given, output)
     texts = {path: written.text() for path, written in files.items()}
     for path in files:
@@ -73,7 +80,19 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     return ExportReport.of(files)
 
 
+def _library(
+    table: xr.Dataset, fractions: Mapping[str, object], given: Mapping[str, object], output: str | os.PathLike[str]
+) -> ExportReport:
+    table = table.compute()
+    summary, caveats = library.write(table, Source(table, fractions, library.VARIABLES), given, output)
+    if caveats:
+        warnings.warn(f"In the range given, {'; '.join(caveats)}.", TabgenWarning, stacklevel=4)
+    return ExportReport({}, [Path(output)], summary)
+
+
 def _options_of(name: str) -> list[str]:
+    if name == _LIBRARY:
+        return library.OPTIONS
     if name in _OF_BOTH_PHASES:
         return [*_OF_BOTH_PHASES[name][2], "tolerance"]
     usual = ["temperature", "pressure", "phase", "tolerance", "name", "description"]
@@ -134,9 +153,10 @@ def _one_phase(source: Source, form: Format, given: Mapping[str, object], phase:
     _require_sound(source, job.values)
     status = source.status(job.temperature.nodes(), job.pressure.nodes()[:, None])[~job.values["beyond"]]
     size = f"; {job.temperature.points} by {job.pressure.points} points" if form.has_points else ""
+    assumed = [_VAPOR_ASSUMED] if phase is None and job.values["beyond"].any() else []
     return written._replace(
         notes=[job.state() + size, *written.notes],
-        caveats=lambda: [*status_caveats(status), *written.caveats()],
+        caveats=lambda: [*assumed, *status_caveats(status), *written.caveats()],
         beyond=written.beyond or share_beyond_saturation(job.values["beyond"]),
     )
 

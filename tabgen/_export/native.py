@@ -7,7 +7,7 @@ from pathlib import Path
 from tabgen._core.compiling import SOURCES
 from tabgen._format.output import write_file
 
-_AS_THEY_ARE = ("tabgen.h", "tabgen_table.f90", "tabgen.mk", "tabgen.cmake")
+_AS_THEY_ARE = ("tabgen_table.f90", "tabgen.mk", "tabgen.cmake")
 
 
 def _with_its_parts(name: str) -> str:
@@ -16,7 +16,12 @@ def _with_its_parts(name: str) -> str:
     return re.sub(r'^#include "(.+\.c)"$', lambda part: _with_its_parts(part[1]), text, flags=re.MULTILINE)
 
 
+def core_sources() -> dict[str, str]:
+    return {"tabgen.c": _with_its_parts("reader.c"), "tabgen.h": _with_its_parts("tabgen.h")}
+
+
 def write_readers(folder: str | os.PathLike[str]) -> None:
-    write_file(Path(folder) / "tabgen.c", _with_its_parts("reader.c"))
+    for name, text in core_sources().items():
+        write_file(Path(folder) / name, text)
     for name in _AS_THEY_ARE:
         write_file(Path(folder) / name, (SOURCES / name).read_text(encoding="utf-8"))

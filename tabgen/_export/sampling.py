@@ -19,6 +19,7 @@ class Format(NamedTuple):
     has_energy: bool = False
     has_points: bool = True
     across_saturation: Callable[[Source, Array, Array, Phase], Values] = Source.continued
+    assumes_vapor: bool = False  # where a range crosses saturation, and no phase is named
 
 
 class Region(NamedTuple):
@@ -85,6 +86,9 @@ def choose_region(source: Source, form: Format, given: Mapping[str, object], pha
     for region in (Region(temperature, pressure, each) for each in phases):
         if sampler.works(region, crossing=phase is not None and len(asked) == 2):
             return region
+    as_vapor = Region(temperature, pressure, Phase.VAPOR)
+    if form.assumes_vapor and phase is None and len(asked) == 2 and sampler.works(as_vapor, crossing=True):
+        return as_vapor
     candidates = (
         sampler.largest(temperatures, pressures, phases)
         for temperatures, pressures in (

@@ -94,12 +94,23 @@ def upgrade(source: str | os.PathLike[str], output: str | os.PathLike[str] | Non
         path = output_path(output or source)
         _check_checksums(opened)
         table = _in_present_format(opened)
+    _write(table, path, as_store=path.is_dir() or bool(output and names_a_store(path)))
+    return path
+
+
+def write_anew(table: xr.Dataset, path: Path) -> None:
+    """As a netCDF file that the C reader opens."""
+    _check_checksums(table)
+    _write(_in_present_format(table), path, as_store=False)
+
+
+def _write(table: xr.Dataset, path: Path, as_store: bool) -> None:
     version, folder = {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(".unfinished", ".", path.parent))
         unfinished = folder / "table"
-        if path.is_dir() or (output and names_a_store(path)):
+        if as_store:
             zarr_store.describe(unfinished, table, {}, {})
             zarr_store.finish(unfinished, version)
             zarr_store.replace(unfinished, path)
@@ -114,4 +125,3 @@ def upgrade(source: str | os.PathLike[str], output: str | os.PathLike[str] | Non
     finally:
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
-    return path

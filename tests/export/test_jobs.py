@@ -211,12 +211,39 @@ def test_tolerance_chooses_the_points(tmp_path, format):
 
 
 @pytest.mark.slow
-def test_rgp_takes_no_liquid_for_vapour(table, tmp_path):
-    ranges = {"temperature": (250, 330), "pressure": (15e5, 30e5)}
-    with pytest.raises(
-        tabgen.OutOfRangeError, match="crosses saturation.*250:330 pressure=1500000:3000000 phase=liquid"
-    ):
-        table("default Propane").tabgen.export(tmp_path / "out", "rgp", **ranges)
+@pytest.mark.parametrize(
+    ("name", "ranges"),
+    [
+        ("R134a", {"temperature": (280, 420, 15), "pressure": (2e5, 9e6, 9)}),
+        ("default Propane", {"temperature": (250, 330), "pressure": (15e5, 30e5)}),
+    ],
+)
+def test_rgp_warns_where_it_takes_liquid_for_vapour(table, tmp_path, name, ranges):
+    with pytest.warns(tabgen.TabgenWarning, match="crosses saturation.*saturated vapour's values.*phase=liquid"):
+        table(name).tabgen.export(tmp_path / "assumed", "rgp", **ranges)
+    table(name).tabgen.export(tmp_path / "named", "rgp", phase="vapor", **ranges)
+    assert (tmp_path / "assumed").read_text() == (tmp_path / "named").read_text()
+
+
+@pytest.mark.parametrize(
+    ("form", "scaled", "unscaled"),
+    [
+        ("openfoam-foundation-polynomial", "enthalpy", "internal_energy"),
+        ("openfoam-com", "enthalpy", "internal_energy"),
+        ("openfoam-polynomial", "internal_energy", "enthalpy"),
+    ],
+)
+def test_a_scaled_conductivity_warns_of_walls(table, tmp_path, recwarn, form, scaled, unscaled):
+    ranges = {"temperature": (325, 385), "pressure": 24e5}
+    table("R454B").tabgen.export(tmp_path / "out", form, energy=unscaled, **ranges)
+    assert not any("kappa" in str(each.message) for each in recwarn)
+    with pytest.warns(tabgen.TabgenWarning, match=rf"kappa is scaled by \d\.\d\d to .*energy={unscaled}"):
+        table("R454B").tabgen.export(tmp_path / "out", form, energy=scaled, **ranges)
+
+
+def test_large_steps_across_the_pseudo_critical_line_are_warned_of(table, tmp_path):
+    with pytest.warns(tabgen.TabgenWarning, match="changes by 5 K in one step"):
+        table("default CO2").tabgen.export(tmp_path / "out", "openfoam", temperature=(280, 420), pressure=(75e5, 120e5))
 
 
 def test_rgp_from_a_table_that_is_all_superheated(tmp_path):

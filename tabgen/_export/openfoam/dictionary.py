@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tabgen._export.job import Job
 
-_ENERGIES = {"enthalpy": "sensibleEnthalpy", "internal_energy": "sensibleInternalEnergy"}
+ENERGIES = {"enthalpy": "sensibleEnthalpy", "internal_energy": "sensibleInternalEnergy"}
 
 
 class Classes(NamedTuple):
@@ -36,7 +36,7 @@ def dictionary(job: Job, classes: Classes, entries: Mapping[str, str], formation
         + "thermoType\n{\n    type heRhoThermo;\n    mixture pureMixture;\n"
         + f"    transport {classes.transport};\n    thermo {classes.thermo};\n"
         + f"    equationOfState {classes.equation_of_state};\n    specie specie;\n"
-        + f"    energy {_ENERGIES[job.energy]};\n}}\n\nmixture\n{{\n"
+        + f"    energy {ENERGIES[job.energy]};\n}}\n\nmixture\n{{\n"
         + block("specie", "molWeight")
         + block("equationOfState", "rho")
         + block("thermodynamics", "Hf", "Hs", "Es", "Cp", "Cv")

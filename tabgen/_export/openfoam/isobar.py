@@ -22,6 +22,7 @@ VARIABLES = ["density", "enthalpy", "cp", "viscosity", "thermal_conductivity"]
 _STANDARD_TEMPERATURE = 298.15
 _COEFFICIENTS, _FITTED_POINTS = 8, 401
 _LEAST_DIFFERENCE = 1e-3  # K, over which the solver's differences of enthalpy must still be right
+_HARMLESS_SCALING = 0.005
 Curve = Callable[[Array], Array]
 
 
@@ -51,6 +52,16 @@ def _entries(job: Job, line: Line, temperature: Array, values: Values) -> Values
     return {"rho": values["density"], "Cp": cp, "mu": values["viscosity"], "kappa": kappa}
 
 
+def _wall_caveats(job: Job, scaling: Array) -> list[str]:
+    if np.abs(scaling - 1).max() < _HARMLESS_SCALING:
+        return []
+    other = "internal_energy" if job.energy == "enthalpy" else "enthalpy"
+    return [
+        f"kappa is scaled by {scaling.min():.2f} to {scaling.max():.2f}, so a wall with a heat transfer coefficient, "
+        f"or a conjugate one, passes the wrong heat. For those, export energy={other}, which needs no scaling"
+    ]
+
+
 def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, entries: dict[str, str]) -> Written:
     temperature = job.probes["at_temperature"]
     at = {key: curve(temperature) for key, curve in curves.items()}
@@ -69,7 +80,8 @@ def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, en
         notes.append("kappa is scaled, so that the solver's diffusion of energy is the true heat conduction.")
         if line is FOUNDATION_POLYNOMIALS:
             notes.append("Keep the default thermophysical transport model; for Fourier, export energy=internal_energy.")
-    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes)
+    scaling = _wall_caveats(job, 1 / _conduction_factor(job, at["Cp"], cp, expansion))
+    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes, lambda: scaling)
 
 
 def tables(line: Line, job: Job) -> Written:

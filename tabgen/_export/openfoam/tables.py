@@ -11,7 +11,8 @@ from tabgen._vocabulary.variables import Array
 _KEYS = {"rho": "density", "Cp": "cp", "Cv": "cv", "mu": "viscosity", "kappa": "thermal_conductivity"}
 VARIABLES = [*_KEYS.values(), "enthalpy"]
 _LEAST_SLOPE = 0.6  # of the energy's own; Newton's method diverges below a half
-_CHANGES = (-1.0, -0.1, 0.1, 1.0)  # K, of a cell's temperature in one of the solver's steps
+_CHANGES = (0.1, 1.0, 5.0, 20.0)  # K, of a cell's temperature in one step; a steady solver's first are large
+_ROOM = 10.0  # K beside the ends of the range, so that an ordinary overshoot is no failure
 _FOURIER = "In constant/thermophysicalTransport, choose the model Fourier, or eddyDiffusivity if turbulent."
 _TOLERANCE, _MOST_STEPS = 1e-4, 100  # OpenFOAM's
 
@@ -27,9 +28,8 @@ def _highest_failing_pressure(job: Job, energy: Array, slope: Array, change: flo
     nodes = job.pressure.nodes(), job.temperature.nodes()
     energy_at, slope_at = (RegularGridInterpolator(nodes, each, bounds_error=False) for each in (energy, slope))
     starts = job.probes["at_temperature"]
-    starts = starts[
-        (starts > job.temperature.low + 3 * abs(change)) & (starts < job.temperature.high - 3 * abs(change))
-    ]
+    margin = min(3 * abs(change), abs(change) + _ROOM)
+    starts = starts[(starts > job.temperature.low + margin) & (starts < job.temperature.high - margin)]
     pressure, temperature = (each.ravel() for each in np.meshgrid(job.probes["at_pressure"][::2], starts))
     goal = energy_at((pressure, temperature + change))
     for _ in range(_MOST_STEPS):
@@ -42,16 +42,17 @@ def _highest_failing_pressure(job: Job, energy: Array, slope: Array, change: flo
 
 
 def _iteration_caveats(job: Job, energy: Array, slope: Array) -> list[str]:
-    failing = {abs(change): 0.0 for change in _CHANGES}
-    for change in _CHANGES:
-        failing[abs(change)] = max(failing[abs(change)], _highest_failing_pressure(job, energy, slope, change))
     margin = 0.03 * (job.pressure.high - job.pressure.low)  # the step between the pressures tried
-    return [
-        f"where a cell changes by {change:g} K in one step, OpenFOAM's iteration for temperature converges only from "
-        f"{pressure + margin:.4g} Pa upwards"
-        for change, pressure in failing.items()
-        if pressure
-    ]
+    caveats, highest = [], 0.0
+    for change in _CHANGES:
+        failing = max(_highest_failing_pressure(job, energy, slope, each) for each in (-change, change))
+        if failing > highest:
+            highest = failing
+            caveats.append(
+                f"where a cell changes by {change:g} K in one step, OpenFOAM's iteration for temperature converges "
+                f"only from {failing + margin:.4g} Pa upwards"
+            )
+    return caveats
 
 
 def _conduction_caveats(job: Job, energy: Array, slope: Array) -> list[str]:

@@ -1,0 +1,75 @@
+// A tabgen table as OpenFOAM needs it: one fluid, in one phase or in homogeneous equilibrium.
+#ifndef tabgenTable_H
+#define tabgenTable_H
+
+#include "dictionary.H"
+#include "scalarField.H"
+#include "tabgen.h"
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+namespace Foam {
+
+struct tabgenState {
+    scalar T;
+    scalar p;
+    scalar rho;
+    scalar he;
+    scalar drhodp;  // at constant he
+    scalar gamma;   // rho c^2 / p, since that is how solvers find the speed of sound
+    scalar Cp;      // in two phases, the mean of theirs by mass
+    scalar CpByCpv; // dh/d(he) along the isobar
+    scalar mu;      // in two phases, the mean by volume
+    scalar kappa;   // likewise
+    scalar alpha;   // kappa dT/dh along the isobar, next to nothing where a pure fluid boils
+    scalar quality;
+    scalar voidFraction;
+};
+
+// The states of one look-up, and where they are.
+struct tabgenRequest {
+    enum Given { pressureAndEnergy, pressureAndTemperature, densityAndEnergy };
+
+    Given given;
+    const scalarField &first;
+    const scalarField &second;
+    std::function<string(label)> place;
+};
+
+class tabgenTable {
+  public:
+    using Receiver = std::function<void(label first, const std::vector<tabgenState> &)>;
+
+    tabgenTable(const dictionary &settings, const fileName &caseFolder);
+
+    // Hands over the states batch by batch, and returns how many were clamped. One without values is fatal.
+    label lookUp(const tabgenRequest &request, const Receiver &receive) const;
+
+    bool byEnthalpy() const {
+        return byEnthalpy_;
+    }
+    bool clamps() const {
+        return clamps_;
+    }
+    scalar molarMass() const {
+        return tabgen_molar_mass(table_.get(), nullptr);
+    }
+
+  private:
+    int pairOf(tabgenRequest::Given given) const;
+    void fill(const tabgenRequest &request, label start, label count, double *values, int *errors, int *bounds) const;
+    tabgenState stateOf(const double *values) const;
+    void conductAlongGlide(std::vector<tabgenState> &states) const;
+    void stop(const tabgenRequest &request, label index, int error, int bound) const;
+
+    bool byEnthalpy_;
+    bool clamps_;
+    std::unique_ptr<tabgen_table, void (*)(tabgen_table *)> table_;
+    double leastPressure_;
+};
+
+} // namespace Foam
+
+#endif

@@ -1,0 +1,194 @@
+#include "fixedEnergyFvPatchScalarField.H"
+#include "gradientEnergyFvPatchScalarField.H"
+#include "inletOutletFvPatchFields.H"
+#include "mixedEnergyFvPatchScalarField.H"
+#include "tabgenEnergyFvPatchScalarField.H"
+
+namespace Foam {
+
+template <class Base>
+tabgenThermo<Base>::tabgenThermo(const fvMesh &mesh, const word &phaseName)
+    : Base(mesh, phaseName), table_(*this, mesh.time().globalPath()),
+      he_(IOobject(this->phasePropertyName(table_.byEnthalpy() ? "h" : "e"), mesh.time().timeName(), mesh,
+                   IOobject::READ_IF_PRESENT, IOobject::AUTO_WRITE),
+          mesh, dimensionedScalar(dimEnergy / dimMass, Zero)),
+      Cp_(unread("thermo:Cp"), mesh, dimEnergy / dimMass / dimTemperature),
+      gamma_(unread("thermo:gamma"), mesh, dimless), CpByCpv_(unread("thermo:CpByCpv"), mesh, dimless),
+      kappa_(unread("thermo:kappa"), mesh, dimPower / dimLength / dimTemperature),
+      quality_(unread("quality", this->getOrDefault("writePhases", false)), mesh, dimless),
+      voidFraction_(unread("voidFraction", this->getOrDefault("writePhases", false)), mesh, dimless),
+      stored_{{this->T_, &tabgenState::T},
+              {this->mu_, &tabgenState::mu},
+              {this->alpha_, &tabgenState::alpha},
+              {Cp_, &tabgenState::Cp},
+              {gamma_, &tabgenState::gamma},
+              {CpByCpv_, &tabgenState::CpByCpv},
+              {kappa_, &tabgenState::kappa},
+              {quality_, &tabgenState::quality},
+              {voidFraction_, &tabgenState::voidFraction}} {
+}
+
+template <class Base> IOobject tabgenThermo<Base>::unread(const word &name, bool written) const {
+    return IOobject(this->phasePropertyName(name), this->time().timeName(), this->T_.mesh(), IOobject::NO_READ,
+                    written ? IOobject::AUTO_WRITE : IOobject::NO_WRITE);
+}
+
+template <class Base>
+tmp<volScalarField> tabgenThermo<Base>::newField(const word &name, const dimensionSet &dimensions, scalar value) const {
+    return volScalarField::New(name, this->T_.mesh(), dimensionedScalar(name, dimensions, value));
+}
+
+// Starting
+
+template <class Base> void tabgenThermo<Base>::start(std::initializer_list<Stored> ownFields) {
+    for (const Stored &each : ownFields) {
+        stored_.push_back(each);
+    }
+    const bool energyWasRead = he_.template typeHeaderOk<volScalarField>(true);
+    if (energyWasRead) {
+        warnIfTemperatureDiffers();
+    } else {
+        he_ == he(this->p_, this->T_)();
+    }
+    followTemperaturesPatches(energyWasRead);
+    const label clampedCells = correctCells(tabgenRequest::pressureAndEnergy, this->p_, he_);
+    report(clampedCells, correctPatches());
+}
+
+template <class Base> void tabgenThermo<Base>::warnIfTemperatureDiffers() const {
+    const scalar noticeable = 0.01; // K
+    const labelList cells(identity(he_.size()));
+    const scalar difference = gMax(mag(THE(he_, this->p_, this->T_, cells) - this->T_.primitiveField()));
+    if (difference > noticeable) {
+        WarningInFunction << "The cells start from the file " << he_.name() << ", which differs from "
+                          << this->T_.name() << " by up to " << difference << " K. Delete it to start from "
+                          << this->T_.name() << "." << endl;
+    }
+}
+
+// A patch takes its condition from T, unless the energy's file gives a value there, as for a two-phase inlet.
+template <class Base> void tabgenThermo<Base>::followTemperaturesPatches(bool energyWasRead) {
+    wordList types(this->heBoundaryTypes());
+    const wordList baseTypes(this->heBoundaryBaseTypes());
+    volScalarField::Boundary &patches = he_.boundaryFieldRef();
+    forAll(patches, patchi) {
+        const fvPatchScalarField &given = patches[patchi];
+        const bool isFixed = isA<fixedValueFvPatchScalarField>(given) && !isA<fixedEnergyFvPatchScalarField>(given);
+        if (energyWasRead && (isFixed || isA<inletOutletFvPatchScalarField>(given))) {
+            continue;
+        }
+        if (types[patchi] == gradientEnergyFvPatchScalarField::typeName ||
+            types[patchi] == mixedEnergyFvPatchScalarField::typeName) {
+            types[patchi] = tabgenEnergyFvPatchScalarField::typeName;
+        }
+        if (types[patchi] != given.type()) {
+            const scalarField values(given.coupled() ? tmp<scalarField>(given) : given.patchInternalField());
+            patches.set(patchi, fvPatchScalarField::New(types[patchi], baseTypes[patchi], given.patch(), he_));
+            patches[patchi] == values;
+        }
+    }
+}
+
+// Correcting
+
+template <class Base> label tabgenThermo<Base>::correctCells(tabgenRequest::Given given, Values first, Values second) {
+    const tabgenRequest request{given, first, second, [this](label celli) { return cellName(celli); }};
+    return table_.lookUp(request, [this](label start, const std::vector<tabgenState> &states) {
+        for (const Stored &each : stored_) {
+            scalar *values = &each.field.primitiveFieldRef()[start];
+            for (const tabgenState &state : states) {
+                *values++ = state.*each.property;
+            }
+        }
+    });
+}
+
+template <class Base> label tabgenThermo<Base>::correctPatches() {
+    label clamped = 0;
+    forAll(he_.boundaryField(), patchi) {
+        const fvPatchScalarField &energy = he_.boundaryField()[patchi];
+        const scalarField &p = this->p_.boundaryField()[patchi];
+        if (isA<fixedEnergyFvPatchScalarField>(energy)) {
+            he_.boundaryFieldRef()[patchi] == he(p, this->T_.boundaryField()[patchi], patchi);
+        }
+        const tabgenRequest request{tabgenRequest::pressureAndEnergy, p, energy, onPatch(patchi)};
+        clamped += table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
+            for (const Stored &each : stored_) {
+                if (&each.field == &this->T_ && isA<fixedEnergyFvPatchScalarField>(energy)) {
+                    continue;
+                }
+                scalar *values = &each.field.boundaryFieldRef()[patchi][start];
+                for (const tabgenState &state : states) {
+                    *values++ = state.*each.property;
+                }
+            }
+        });
+        if (isA<tabgenEnergyFvPatchScalarField>(energy)) {
+            // The gradient there is Cpv times that of T, also in two phases, and this makes the heat kappa times it.
+            this->alpha_.boundaryFieldRef()[patchi] == kappa(patchi) / Cp_.boundaryField()[patchi];
+        }
+    }
+    return clamped;
+}
+
+template <class Base> void tabgenThermo<Base>::report(label clampedCells, label clampedFaces) const {
+    if (table_.clamps()) {
+        Info << "tabgen: " << returnReduce(clampedCells, sumOp<label>()) << " cells and "
+             << returnReduce(clampedFaces, sumOp<label>()) << " boundary faces clamped to the table's edge" << endl;
+    }
+}
+
+// Other states than the present ones
+
+template <class Base> string tabgenThermo<Base>::cellName(label celli) const {
+    return "cell " + Foam::name(celli) + " at " + Foam::name(this->T_.mesh().cellCentres()[celli]);
+}
+
+template <class Base> std::function<string(label)> tabgenThermo<Base>::inCells(Cells cells) const {
+    return [this, &cells](label k) { return cellName(cells[k]); };
+}
+
+template <class Base> std::function<string(label)> tabgenThermo<Base>::onPatch(label patchi) const {
+    const fvPatch &patch = this->T_.mesh().boundary()[patchi];
+    return [this, &patch](label facei) -> string {
+        return "the patch " + patch.name() + " beside " + cellName(patch.faceCells()[facei]);
+    };
+}
+
+template <class Base>
+tmp<scalarField> tabgenThermo<Base>::found(const tabgenRequest &request, Property property) const {
+    auto result = tmp<scalarField>::New(request.first.size());
+    table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
+        for (const tabgenState &state : states) {
+            result.ref()[start++] = state.*property;
+        }
+    });
+    return result;
+}
+
+template <class Base>
+tmp<scalarField> tabgenThermo<Base>::at(Values p, Values T, Cells cells, Property property) const {
+    return found({tabgenRequest::pressureAndTemperature, p, T, inCells(cells)}, property);
+}
+
+// Asked about the patch's own temperature, it answers for the patch's state, which may have two phases.
+template <class Base>
+tmp<scalarField> tabgenThermo<Base>::at(Values p, Values T, label patchi, Property property,
+                                        const volScalarField &stored) const {
+    if (&T == &this->T_.boundaryField()[patchi]) {
+        return tmp<scalarField>::New(stored.boundaryField()[patchi]);
+    }
+    return found({tabgenRequest::pressureAndTemperature, p, T, onPatch(patchi)}, property);
+}
+
+template <class Base>
+tmp<volScalarField> tabgenThermo<Base>::he(const volScalarField &p, const volScalarField &T) const {
+    tmp<volScalarField> result = newField("he", he_.dimensions(), 0);
+    result.ref().primitiveFieldRef() = he(p.primitiveField(), T.primitiveField(), identity(T.size()));
+    forAll(T.boundaryField(), patchi) {
+        result.ref().boundaryFieldRef()[patchi] == he(p.boundaryField()[patchi], T.boundaryField()[patchi], patchi);
+    }
+    return result;
+}
+
+} // namespace Foam
