@@ -114,7 +114,8 @@ class _Call:
     def in_parts(self, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array], rows: list[Array]) -> Found:
         grid, count = self.grid, inputs[0].size
         self._span = window_of(grid, cells_of(grid, ends_of([*known, *rows])))
-        one_cell = window_of(grid, cells_of(grid, [each[:1] for each in known]))
+        richest = np.argmax(np.nan_to_num(sum(known, np.zeros(count))))  # whose window is the largest
+        one_cell = window_of(grid, cells_of(grid, [each[[richest]] for each in known]))
         is_estimated = not rows and self.runner.bytes_for(one_cell) > 2 * _SMALL * budget()
         if is_estimated:
             rows = [self._estimated_rows(inputs)]

@@ -24,10 +24,12 @@ def pressure_table():
     exact = np.array([CoolProp.PropsSI(key, *sample) for key in "VL"])  # the peers' own reference, for all alike
 
     def errors(values):
-        relative = np.nan_to_num(np.abs(np.array(values)[2:, :100_000] / exact - 1), nan=0)
+        relative = np.abs(np.array(values)[2:, :100_000] / exact - 1)
+        answered = np.isfinite(relative).all(axis=0)
+        relative = relative[:, answered]
         print(
             f"    viscosity, conductivity: 99th percentile {np.percentile(relative, 99, axis=1)}, "
-            f"worst {relative.max(axis=1)}"
+            f"worst {relative.max(axis=1)}; {np.count_nonzero(~answered)} states unanswered"
         )
 
     ours = best(lambda: fast(temperature=temperature, pressure=pressure))

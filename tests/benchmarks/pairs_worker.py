@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import xarray as xr
@@ -19,15 +19,16 @@ def interpolator(table):
     return xr.open_dataset(table).tabgen.interpolator(NAMES)
 
 
-@cache
-def states(path):
+@lru_cache(1)
+def states(path, key):
+    """The key tells one content of the file from the next."""
     arrays = dict(np.load(path))
     return arrays, [{name: float(values[k]) for name, values in arrays.items()} for k in range(SCALAR_CALLS)]
 
 
 for line in sys.stdin:
-    table, path = json.loads(line)
-    fast, (arrays, singles) = interpolator(table), states(path)
+    table, path, pair = json.loads(line)
+    fast, (arrays, singles) = interpolator(table), states(path, (table, pair))
     fast(**singles[0])
     began = time.perf_counter()
     count = fast(**arrays)[0].size

@@ -67,14 +67,16 @@ class Case:
 class Duct(Case):
     """A line of cells from `inlet` to `outlet`, 1 m long and 1 m2 in section."""
 
-    def __init__(self, folder, cells, library=""):
+    def __init__(self, folder, cells, library="", across=1):
         super().__init__(folder, library)
+        self.sides = "empty" if across == 1 else "symmetry"
         self.x = (np.arange(cells) + 0.5) / cells
         self.write("constant/turbulenceProperties", "simulationType laminar;")
         self.write(
             "system/blockMeshDict",
             f"""vertices ((0 0 0) (1 0 0) (1 1 0) (0 1 0) (0 0 1) (1 0 1) (1 1 1) (0 1 1));
-            blocks (hex (0 1 2 3 4 5 6 7) ({cells} 1 1) simpleGrading (1 1 1));
+            blocks (hex (0 1 2 3 4 5 6 7) ({cells} {across} {across}) simpleGrading (1 1 1));
+            defaultPatch {{ name sides; type {self.sides}; }}
             boundary (inlet {{ type patch; faces ((0 4 7 3)); }} outlet {{ type patch; faces ((1 2 6 5)); }});""",
         )
         self.schedule(200)
@@ -111,7 +113,7 @@ class Duct(Case):
         self.write(
             f"0/{name}",
             f"""dimensions [{_DIMENSIONS[name]} 0 0 0]; internalField {cells};
-            boundaryField {{ inlet {{ type {inlet}; }} outlet {{ type {outlet}; }} defaultFaces {{ type empty; }} }}""",
+            boundaryField {{ inlet {{ type {inlet}; }} outlet {{ type {outlet}; }} sides {{ type {self.sides}; }} }}""",
             "volVectorField" if name == "U" else "volScalarField",
         )
 

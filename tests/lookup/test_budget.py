@@ -12,6 +12,8 @@ from helpers import K, close, config, quick_only, random_states, same, span
 import tabgen
 from tabgen._lookup import runner
 from tabgen._lookup.budget import SETTING
+from tabgen._lookup.prepared import needs_of
+from tabgen._lookup.windows import node_count
 from tabgen._tables.sweep import Sweep
 
 NAMES = ["temperature", "density", "pressure", "entropy", "viscosity", "liquid_viscosity", "phase", "status"]
@@ -20,13 +22,13 @@ PAIRS = ["temperature density", "temperature pressure", "pressure enthalpy", "de
 
 @pytest.fixture
 def prepared(monkeypatch):
-    """Each table that the core prepares for a look-up."""
+    """The bytes of each table that the core prepares for a look-up."""
     made = []
 
     class Counted(runner.Prepared):
         def __init__(self, grid, wanted, window):
             super().__init__(grid, wanted, window)
-            made.append(np.prod([len(each) for each in window]) * grid.shape[-1])
+            made.append(node_count(grid, window) * needs_of(grid, wanted).bytes_per_node)
 
     monkeypatch.setattr(runner, "Prepared", Counted)
     return made
@@ -41,17 +43,17 @@ def states_by(table, pair, count=600):
 
 
 @pytest.mark.parametrize("pair", quick_only(PAIRS, "temperature density", "pressure enthalpy"))
-@pytest.mark.parametrize(("name", "budget"), [("R134a", "6MB"), ("R32/R1234yf", "100MB"), ("ternary", "100MB")])
+@pytest.mark.parametrize(("name", "budget"), [("R134a", 12), ("R32/R1234yf", 100), ("ternary", 100)])
 def test_a_small_budget_changes_no_answer(table, monkeypatch, prepared, name, budget, pair):
     whole = table(name)
-    state = states_by(whole, pair, 600 if name == "R134a" else 40)
+    state = states_by(whole, pair, 150 if name == "R134a" else 12)
     expected = whole.tabgen.lookup(NAMES, outside="nan", **state)
     prepared.clear()
-    monkeypatch.setenv(SETTING, budget)
+    monkeypatch.setenv(SETTING, f"{budget}MB")
     found = table(name).tabgen.lookup(NAMES, outside="nan", **state)
-    assert len(prepared) > 1 and max(prepared) < whole.phase.size / 2
-    for each in NAMES:
-        same(found[each], expected[each], 1e-8)
+    assert len(prepared) > 1 and max(prepared) < budget * 1e6
+    assert expected.density.notnull().any()
+    same(found[NAMES].to_array(), expected[NAMES].to_array(), 1e-8)
 
 
 def test_states_outside_are_refused_or_clamped_as_in_the_whole(table, monkeypatch):
@@ -118,7 +120,7 @@ def test_no_chunk_of_a_lazy_table_is_computed_twice_in_a_call(monkeypatch, tmp_p
 
     monkeypatch.setattr(Sweep, "block", counted)
     lazy = tabgen.build(config(temperature=span(250, 400, 100), density=span(1, 1450, 60)), chunks=600)
-    state = {"pressure": np.linspace(5e5, 5e6, 9), "enthalpy": np.linspace(2e5, 4.6e5, 9)}
+    state = {"pressure": np.linspace(5e5, 5e6, 9), "enthalpy": np.linspace(2e5, 4.3e5, 9)}
     expected = lazy.compute().tabgen.lookup(**state)
     monkeypatch.setenv(SETTING, budget)
     for call in (

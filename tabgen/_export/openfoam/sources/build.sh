@@ -38,7 +38,7 @@ version=$(sed -nE 's/^WM_VERSION *= *OPENFOAM=([0-9]+).*/\1/p' "$source/wmake/ru
 
 mkdir "$scratch/headers"
 for part in OpenFOAM OSspecific/POSIX finiteVolume meshTools transportModels/compressible thermophysicalModels/basic; do
-    find "$source/src/$part" -name lnInclude -prune -o -name '*.[HCh]' -exec ln -sf -t "$scratch/headers" {} +
+    find "$source/src/$part" -name lnInclude -prune -o -type f -exec ln -sf -t "$scratch/headers" {} +
 done
 
 flags=(-std=c++17 -O2 -fPIC -Wall -idirafter "$scratch/headers" -DOPENFOAM="$version" -DWM_DP -DNoRepository

@@ -22,7 +22,6 @@ enum Variable {
     PRESSURE,
     DENSITY,
     ENERGY,
-    PHASE,
     DRHO_DP_H,
     DRHO_DH_P,
     CP,
@@ -36,6 +35,7 @@ enum Variable {
     VAPOR_VISCOSITY,
     LIQUID_CONDUCTIVITY,
     VAPOR_CONDUCTIVITY,
+    PHASE, // last, because it slows a look-up and is left out unless the phases are written
     VARIABLES
 };
 
@@ -49,7 +49,7 @@ bool chooses(const dictionary &settings, const word &key, const word &usual, con
     return chosen == alternative;
 }
 
-tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, bool byEnthalpy) {
+tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, bool byEnthalpy, int variables) {
     fileName path(settings.get<fileName>("table"));
     path.expand();
     if (!path.isAbsolute()) {
@@ -78,7 +78,7 @@ tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, 
 
     tabgen_table *table = nullptr;
     char message[400];
-    if (tabgen_open_at(path.c_str(), VARIABLES, names, int(fractions.size()), fractions.cdata(), &table, message,
+    if (tabgen_open_at(path.c_str(), variables, names, int(fractions.size()), fractions.cdata(), &table, message,
                        sizeof message)) {
         FatalIOErrorInFunction(settings) << "Cannot use the table " << path << ": " << message << exit(FatalIOError);
     }
@@ -91,7 +91,7 @@ tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, 
 }
 
 bool hasTwoPhases(const double *values) {
-    return int(values[PHASE]) == TABGEN_TWO_PHASE;
+    return std::isnan(values[CP]);
 }
 
 bool allFinite(const double *values, int first, int last) {
@@ -114,7 +114,8 @@ scalar between(scalar liquid, scalar vapor, scalar share) {
 tabgenTable::tabgenTable(const dictionary &settings, const fileName &caseFolder)
     : byEnthalpy_(!chooses(settings, "energy", "sensibleEnthalpy", "sensibleInternalEnergy")),
       clamps_(chooses(settings, "outside", "stop", "clamp")),
-      table_(openTable(settings, caseFolder, byEnthalpy_), tabgen_close) {
+      writesPhases_(settings.getOrDefault("writePhases", false)), variables_(writesPhases_ ? VARIABLES : VARIABLES - 1),
+      table_(openTable(settings, caseFolder, byEnthalpy_, variables_), tabgen_close) {
     double greatestPressure;
     tabgen_range(table_.get(), "pressure", &leastPressure_, &greatestPressure);
 }
@@ -152,7 +153,7 @@ tabgenState tabgenTable::stateOf(const double *values) const {
         state.kappa = between(values[LIQUID_CONDUCTIVITY], values[VAPOR_CONDUCTIVITY], state.voidFraction);
         state.alpha = LEAST_DIFFUSION * state.kappa / state.Cp;
     } else {
-        state.quality = int(values[PHASE]) == TABGEN_LIQUID ? 0 : 1;
+        state.quality = writesPhases_ && int(values[PHASE]) != TABGEN_LIQUID ? 1 : 0;
         state.voidFraction = state.quality;
         state.Cp = values[CP];
         state.mu = values[VISCOSITY];
@@ -173,14 +174,14 @@ void tabgenTable::conductAlongGlide(std::vector<tabgenState> &states) const {
             energies.push_back(state.he + (state.quality < 0.5 ? ENERGY_STEP : -ENERGY_STEP));
         }
     }
-    std::vector<double> values(boiling.size() * VARIABLES);
+    std::vector<double> values(boiling.size() * variables_);
     std::vector<int> errors(boiling.size());
     tabgen_lookup_many(table_.get(), pairOf(tabgenRequest::pressureAndEnergy), boiling.size(), pressures.data(),
                        energies.data(), nullptr, values.data(), errors.data());
     for (size_t k = 0; k < boiling.size(); k++) {
         tabgenState &state = *boiling[k];
         if (!errors[k]) {
-            const scalar slope = (values[k * VARIABLES + TEMPERATURE] - state.T) / (energies[k] - state.he);
+            const scalar slope = (values[k * variables_ + TEMPERATURE] - state.T) / (energies[k] - state.he);
             state.alpha = max(state.alpha, state.kappa * slope / state.CpByCpv);
         }
     }
@@ -207,22 +208,23 @@ void tabgenTable::fill(const tabgenRequest &request, label start, label count, d
 }
 
 label tabgenTable::lookUp(const tabgenRequest &request, const Receiver &receive) const {
-    double values[BATCH][VARIABLES];
+    double values[BATCH * VARIABLES];
     int errors[BATCH], bounds[BATCH];
     std::vector<tabgenState> states;
     label clamped = 0;
     for (label start = 0; start < request.first.size(); start += BATCH) {
         const label count = min(BATCH, request.first.size() - start);
-        fill(request, start, count, values[0], errors, bounds);
+        fill(request, start, count, values, errors, bounds);
         states.clear();
         for (label k = 0; k < count; k++) {
-            if (errors[k] || (bounds[k] && !clamps_) || !isComplete(values[k])) {
+            const double *own = &values[k * variables_];
+            if (errors[k] || (bounds[k] && !clamps_) || !isComplete(own)) {
                 stop(request, start + k, errors[k], bounds[k]);
             }
             if (bounds[k]) {
                 clamped++;
             }
-            states.push_back(stateOf(values[k]));
+            states.push_back(stateOf(own));
         }
         if (tabgen_component_count(table_.get()) > 1) {
             conductAlongGlide(states);

@@ -24,7 +24,7 @@ struct tabgenState {
     scalar mu;      // in two phases, the mean by volume
     scalar kappa;   // likewise
     scalar alpha;   // kappa dT/dh along the isobar, next to nothing where a pure fluid boils
-    scalar quality;
+    scalar quality; // this and the next are only sure if the table writesPhases()
     scalar voidFraction;
 };
 
@@ -53,6 +53,9 @@ class tabgenTable {
     bool clamps() const {
         return clamps_;
     }
+    bool writesPhases() const {
+        return writesPhases_;
+    }
     scalar molarMass() const {
         return tabgen_molar_mass(table_.get(), nullptr);
     }
@@ -66,6 +69,8 @@ class tabgenTable {
 
     bool byEnthalpy_;
     bool clamps_;
+    bool writesPhases_;
+    int variables_;
     std::unique_ptr<tabgen_table, void (*)(tabgen_table *)> table_;
     double leastPressure_;
 };

@@ -15,22 +15,19 @@ tabgenThermo<Base>::tabgenThermo(const fvMesh &mesh, const word &phaseName)
       Cp_(unread("thermo:Cp"), mesh, dimEnergy / dimMass / dimTemperature),
       gamma_(unread("thermo:gamma"), mesh, dimless), CpByCpv_(unread("thermo:CpByCpv"), mesh, dimless),
       kappa_(unread("thermo:kappa"), mesh, dimPower / dimLength / dimTemperature),
-      quality_(unread("quality", this->getOrDefault("writePhases", false)), mesh, dimless),
-      voidFraction_(unread("voidFraction", this->getOrDefault("writePhases", false)), mesh, dimless),
-      stored_{{this->T_, &tabgenState::T},
-              {this->mu_, &tabgenState::mu},
-              {this->alpha_, &tabgenState::alpha},
-              {Cp_, &tabgenState::Cp},
-              {gamma_, &tabgenState::gamma},
-              {CpByCpv_, &tabgenState::CpByCpv},
-              {kappa_, &tabgenState::kappa},
-              {quality_, &tabgenState::quality},
-              {voidFraction_, &tabgenState::voidFraction}} {
+      stored_{{this->T_, &tabgenState::T},  {this->mu_, &tabgenState::mu}, {this->alpha_, &tabgenState::alpha},
+              {Cp_, &tabgenState::Cp},      {gamma_, &tabgenState::gamma}, {CpByCpv_, &tabgenState::CpByCpv},
+              {kappa_, &tabgenState::kappa}} {
+    if (table_.writesPhases()) {
+        quality_.reset(new volScalarField(unread("quality", IOobject::AUTO_WRITE), mesh, dimless));
+        voidFraction_.reset(new volScalarField(unread("voidFraction", IOobject::AUTO_WRITE), mesh, dimless));
+        stored_.push_back({*quality_, &tabgenState::quality});
+        stored_.push_back({*voidFraction_, &tabgenState::voidFraction});
+    }
 }
 
-template <class Base> IOobject tabgenThermo<Base>::unread(const word &name, bool written) const {
-    return IOobject(this->phasePropertyName(name), this->time().timeName(), this->T_.mesh(), IOobject::NO_READ,
-                    written ? IOobject::AUTO_WRITE : IOobject::NO_WRITE);
+template <class Base> IOobject tabgenThermo<Base>::unread(const word &name, IOobject::writeOption write) const {
+    return IOobject(this->phasePropertyName(name), this->time().timeName(), this->T_.mesh(), IOobject::NO_READ, write);
 }
 
 template <class Base>

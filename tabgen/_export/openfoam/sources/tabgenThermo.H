@@ -141,7 +141,7 @@ template <class Base> class tabgenThermo : public Base {
     volScalarField he_;
 
   private:
-    IOobject unread(const word &name, bool written = false) const;
+    IOobject unread(const word &name, IOobject::writeOption write = IOobject::NO_WRITE) const;
 
     void followTemperaturesPatches(bool energyWasRead);
     void warnIfTemperatureDiffers() const;
@@ -157,8 +157,8 @@ template <class Base> class tabgenThermo : public Base {
     volScalarField gamma_;
     volScalarField CpByCpv_;
     volScalarField kappa_;
-    volScalarField quality_;
-    volScalarField voidFraction_;
+    std::unique_ptr<volScalarField> quality_;
+    std::unique_ptr<volScalarField> voidFraction_;
     std::vector<Stored> stored_;
 };
 
