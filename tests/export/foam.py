@@ -121,6 +121,19 @@ class Duct(Case):
         self.field("p", pressure, outlet=fixed(pressure))
         self.field("U", f"({speed} 0 0)", fixed(f"({speed} 0 0)"))
 
+    def without_gravity(self):
+        self.write("constant/g", "dimensions [0 1 -2 0 0 0 0]; value (0 0 0);", "uniformDimensionedVectorField")
+        shutil.copy(self.folder / "0/p", self.folder / "0/p_rgh")
+
+    def copy_to_region(self, name, neighbour):
+        """The case as it stands becomes a region, whose outlet is a wall to its neighbour's."""
+        for part in ("0", "constant", "system"):
+            others = shutil.ignore_patterns(name, neighbour)
+            shutil.copytree(self.folder / part, self.folder / part / name, ignore=others)
+        patches = self.folder / "constant" / name / "polyMesh" / "boundary"
+        wall = f"mappedWall; sampleMode nearestPatchFace; sampleRegion {neighbour}; samplePatch outlet"
+        patches.write_text(re.sub(r"(outlet\s*\{\s*type\s+)patch", rf"\1{wall}", patches.read_text()))
+
     def on_table(self, path, thermo="tabgenRho", energy="h", more=""):
         energy = {"h": "sensibleEnthalpy", "e": "sensibleInternalEnergy"}[energy]
         self.write("constant/thermophysicalProperties", f'thermoType {thermo}; energy {energy}; table "{path}"; {more}')

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 
 import exact
 import filelock
@@ -77,8 +78,7 @@ def tube(case, left, right, steps, step):
 def test_a_duct_heated_across_the_pseudo_critical_line(duct, solver, energy):
     case = duct(200, energy=energy)
     enthalpy = heated(case, 75e5, 290, 250e3, energy, "inletOutlet; inletValue uniform 290; value uniform 290")
-    case.write("constant/g", "dimensions [0 1 -2 0 0 0 0]; value (0 0 0);", "uniformDimensionedVectorField")
-    (case.folder / "0/p_rgh").write_text((case.folder / "0/p").read_text())
+    case.without_gravity()
     case.schedule(400)
     case.run(solver)
     close(case.read("T"), co2("T", P=75e5, H=enthalpy), 0, 0.002)
@@ -89,7 +89,7 @@ def test_a_duct_heated_across_the_pseudo_critical_line(duct, solver, energy):
 def slab(case, pressure, cold, wall):
     case.flow(pressure, 0)
     case.field("T", cold, fixed(cold), wall)
-    case.run("thermoFoam")
+    return case.run("thermoFoam")
 
 
 @pytest.mark.parametrize("energy", ["h", "e"])
@@ -131,6 +131,34 @@ def test_a_wall_passes_the_exact_heat(duct, wall, heat, energy):
     surface = brentq(lambda each: np.interp(each, temperature, integral) - heat(each), 300, 340)
     passed = np.interp(case.read("T"), temperature, integral) / case.x
     close(passed, np.interp(surface, temperature, integral), 0.01)
+
+
+SOLID = """thermoType { type heSolidThermo; mixture pureMixture; transport constIso; thermo hConst;
+    equationOfState rhoConst; specie specie; energy sensibleEnthalpy; } mixture { specie { molWeight 50; }
+    transport { kappa 0.1; } thermodynamics { Hf 0; Cp 500; } equationOfState { rho 8000; } }"""
+
+
+def test_a_conjugate_wall(duct):
+    """A solid of the same length, from 320 K to the fluid's outlet."""
+    case = duct(100)
+    coupled = "compressible::turbulentTemperatureCoupledBaffleMixed; Tnbr T; value uniform 300; kappaMethod"
+    case.schedule(1000)  # the regions take turns, which converges slowly
+    case.flow(80e5, 0)
+    case.without_gravity()
+    with (case.folder / "system/fvSolution").open("a") as settings:
+        settings.write("SIMPLE { frozenFlow yes; }")
+    case.field("T", 300, fixed(300), f"{coupled} fluidThermo")
+    case.copy_to_region("fluid", "solid")
+    case.field("T", 300, fixed(320), f"{coupled} solidThermo")
+    case.write("constant/thermophysicalProperties", SOLID)
+    case.write("system/fvSolution", "solvers { h { solver PCG; preconditioner DIC; tolerance 1e-13; } } SIMPLE { }")
+    case.copy_to_region("solid", "fluid")
+    case.write("constant/regionProperties", "regions (fluid (fluid) solid (solid));")
+    case.run("chtMultiRegionSimpleFoam")
+    temperature, integral = exact.conduction(80e5, 300, 340)
+    surface = brentq(lambda each: np.interp(each, temperature, integral) - 0.1 * (320 - each), 300, 340)
+    close(np.interp(case.read("fluid/T"), temperature, integral) / case.x, 0.1 * (320 - surface), 0.01)
+    close((320 - case.read("solid/T")) / case.x, 320 - surface, 0.01)
 
 
 def evaporator(case, table_path):
@@ -193,6 +221,7 @@ def test_the_gas_cooler(example):
     leaving = flow @ co2("H", P=90e5, T=case.read("T").reshape(16, 200)[:, -1]) / flow.sum()
     close(co2("H", P=90e5, T=360) - leaving, 5500 * wall_area / flow.sum(), 0.002)
     assert co2("T", P=90e5, H=leaving) < 305
+    assert float(re.search(r"within (\S+) K", case.run(sys.executable, "plot.py"))[1]) < 0.3
 
 
 @pytest.mark.parametrize("solver", ["rhoSimpleFoam", "rhoCentralFoam"])
@@ -233,6 +262,11 @@ def test_leaving_the_table_stops_the_run_or_is_counted(duct):
     assert len(counts) == 201
     assert counts[-1] == (str(np.count_nonzero(co2("T", P=75e5, H=enthalpy) > 475)), "1")
     close(case.read("T")[-1], 475, 1e-6)
+
+
+def test_a_wall_that_is_too_hot_is_counted(duct):
+    case = duct(5, more="outside clamp;")
+    assert slab(case, 50e5, 400, fixed(600)).count("0 cells and 1 boundary faces clamped") == 201
 
 
 def test_a_negative_pressure_is_clamped_too(duct):

@@ -15,9 +15,8 @@ tabgenThermo<Base>::tabgenThermo(const fvMesh &mesh, const word &phaseName)
       Cp_(unread("thermo:Cp"), mesh, dimEnergy / dimMass / dimTemperature),
       gamma_(unread("thermo:gamma"), mesh, dimless), CpByCpv_(unread("thermo:CpByCpv"), mesh, dimless),
       kappa_(unread("thermo:kappa"), mesh, dimPower / dimLength / dimTemperature),
-      stored_{{this->T_, &tabgenState::T},  {this->mu_, &tabgenState::mu}, {this->alpha_, &tabgenState::alpha},
-              {Cp_, &tabgenState::Cp},      {gamma_, &tabgenState::gamma}, {CpByCpv_, &tabgenState::CpByCpv},
-              {kappa_, &tabgenState::kappa}} {
+      stored_{{this->mu_, &tabgenState::mu}, {this->alpha_, &tabgenState::alpha}, {Cp_, &tabgenState::Cp},
+              {gamma_, &tabgenState::gamma}, {CpByCpv_, &tabgenState::CpByCpv},   {kappa_, &tabgenState::kappa}} {
     if (table_.writesPhases()) {
         quality_.reset(new volScalarField(unread("quality", IOobject::AUTO_WRITE), mesh, dimless));
         voidFraction_.reset(new volScalarField(unread("voidFraction", IOobject::AUTO_WRITE), mesh, dimless));
@@ -88,11 +87,16 @@ template <class Base> void tabgenThermo<Base>::followTemperaturesPatches(bool en
 
 // Correcting
 
-template <class Base> label tabgenThermo<Base>::correctCells(tabgenRequest::Given given, Values first, Values second) {
-    const tabgenRequest request{given, first, second, [this](label celli) { return cellName(celli); }};
-    return table_.lookUp(request, [this](label start, const std::vector<tabgenState> &states) {
-        for (const Stored &each : stored_) {
-            scalar *values = &each.field.primitiveFieldRef()[start];
+// Stores the states of the cells, or of a patch, and with them the one of T and the energy that was not given.
+template <class Base> label tabgenThermo<Base>::store(const tabgenRequest &request, label patchi) {
+    const bool findsEnergy = request.given == tabgenRequest::pressureAndTemperature;
+    std::vector<Stored> stored(stored_);
+    stored.push_back(findsEnergy ? Stored{he_, &tabgenState::he} : Stored{this->T_, &tabgenState::T});
+    return table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
+        for (const Stored &each : stored) {
+            scalarField &field =
+                patchi == CELLS ? each.field.primitiveFieldRef() : each.field.boundaryFieldRef()[patchi];
+            scalar *values = &field[start];
             for (const tabgenState &state : states) {
                 *values++ = state.*each.property;
             }
@@ -100,26 +104,21 @@ template <class Base> label tabgenThermo<Base>::correctCells(tabgenRequest::Give
     });
 }
 
+template <class Base> label tabgenThermo<Base>::correctCells(tabgenRequest::Given given, Values first, Values second) {
+    return store({given, first, second, [this](label celli) { return cellName(celli); }}, CELLS);
+}
+
 template <class Base> label tabgenThermo<Base>::correctPatches() {
     label clamped = 0;
     forAll(he_.boundaryField(), patchi) {
         const fvPatchScalarField &energy = he_.boundaryField()[patchi];
         const scalarField &p = this->p_.boundaryField()[patchi];
+        const scalarField &T = this->T_.boundaryField()[patchi];
         if (isA<fixedEnergyFvPatchScalarField>(energy)) {
-            he_.boundaryFieldRef()[patchi] == he(p, this->T_.boundaryField()[patchi], patchi);
+            clamped += store({tabgenRequest::pressureAndTemperature, p, T, onPatch(patchi)}, patchi);
+        } else {
+            clamped += store({tabgenRequest::pressureAndEnergy, p, energy, onPatch(patchi)}, patchi);
         }
-        const tabgenRequest request{tabgenRequest::pressureAndEnergy, p, energy, onPatch(patchi)};
-        clamped += table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
-            for (const Stored &each : stored_) {
-                if (&each.field == &this->T_ && isA<fixedEnergyFvPatchScalarField>(energy)) {
-                    continue;
-                }
-                scalar *values = &each.field.boundaryFieldRef()[patchi][start];
-                for (const tabgenState &state : states) {
-                    *values++ = state.*each.property;
-                }
-            }
-        });
         if (isA<tabgenEnergyFvPatchScalarField>(energy)) {
             // The gradient there is Cpv times that of T, also in two phases, and this makes the heat kappa times it.
             this->alpha_.boundaryFieldRef()[patchi] == kappa(patchi) / Cp_.boundaryField()[patchi];
@@ -129,10 +128,16 @@ template <class Base> label tabgenThermo<Base>::correctPatches() {
 }
 
 template <class Base> void tabgenThermo<Base>::report(label clampedCells, label clampedFaces) const {
-    if (table_.clamps()) {
-        Info << "tabgen: " << returnReduce(clampedCells, sumOp<label>()) << " cells and "
-             << returnReduce(clampedFaces, sumOp<label>()) << " boundary faces clamped to the table's edge" << endl;
+    if (!table_.clamps()) {
+        return;
     }
+    Info << "tabgen: " << returnReduce(clampedCells, sumOp<label>()) << " cells and "
+         << returnReduce(clampedFaces, sumOp<label>()) << " boundary faces clamped to the table's edge";
+    if (const label others = returnReduce(clampedOthers_, sumOp<label>())) {
+        Info << ", and " << others << " other states that were asked for";
+    }
+    Info << endl;
+    clampedOthers_ = 0;
 }
 
 // Other states than the present ones
@@ -155,7 +160,7 @@ template <class Base> std::function<string(label)> tabgenThermo<Base>::onPatch(l
 template <class Base>
 tmp<scalarField> tabgenThermo<Base>::found(const tabgenRequest &request, Property property) const {
     auto result = tmp<scalarField>::New(request.first.size());
-    table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
+    clampedOthers_ += table_.lookUp(request, [&](label start, const std::vector<tabgenState> &states) {
         for (const tabgenState &state : states) {
             result.ref()[start++] = state.*property;
         }

@@ -143,6 +143,8 @@ template <class Base> class tabgenThermo : public Base {
   private:
     IOobject unread(const word &name, IOobject::writeOption write = IOobject::NO_WRITE) const;
 
+    enum { CELLS = -1 }; // in place of a patch
+    label store(const tabgenRequest &request, label patchi);
     void followTemperaturesPatches(bool energyWasRead);
     void warnIfTemperatureDiffers() const;
 
@@ -160,6 +162,7 @@ template <class Base> class tabgenThermo : public Base {
     std::unique_ptr<volScalarField> quality_;
     std::unique_ptr<volScalarField> voidFraction_;
     std::vector<Stored> stored_;
+    mutable label clampedOthers_ = 0; // since the last report
 };
 
 } // namespace Foam
