@@ -1,7 +1,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from helpers import close, write_csv
+from helpers import close, quick_only, write_csv
 from matplotlib.contour import ContourSet
 
 import tabgen
@@ -9,7 +9,7 @@ import tabgen
 CYCLE = {"pressure": ["7 bar", "25 bar", "25 bar", "7 bar"], "enthalpy": [4.8e5, 5.3e5, 2.7e5, 2.7e5]}
 
 
-@pytest.mark.parametrize("name", ["default R454B", "R454B p-h"])
+@pytest.mark.parametrize("name", quick_only(["default R454B", "R454B p-h"], "default R454B"))
 @pytest.mark.parametrize(("kind", "across", "up"), [("ph", "enthalpy", "pressure"), ("ts", "entropy", "temperature")])
 def test_isolines_are_round_and_the_cycle_is_marked(table, name, kind, across, up):
     ax = table(name).tabgen.plot(kind=kind, units="engineering", cycle=CYCLE)

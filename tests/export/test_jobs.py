@@ -190,6 +190,7 @@ def test_both_phases_are_on_one_scale(cli, format):
     close(lines[headings], [dew.temperature, tension, bubble.density, dew.viscosity], 1e-4)
 
 
+@pytest.mark.slow
 def test_equilibrium_states_for_an_ejector(cli, table_path):
     words = "export", table_path("default CO2"), "--format", "csv-ph", "-o", "out.csv", "pressure=20:100bar:17"
     assert "of the nodes are two-phase" in cli(*words, "enthalpy=180:480kJ/kg:31")

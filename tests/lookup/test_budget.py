@@ -68,6 +68,7 @@ def test_states_outside_are_refused_or_clamped_as_in_the_whole(table, monkeypatc
         turned.tabgen.lookup(NAMES, **state)
 
 
+@pytest.mark.slow
 def test_a_state_whose_row_was_misjudged_finds_its_own(table, monkeypatch):
     state = states_by(table("R134a"), "pressure enthalpy", 30)
     expected = table("R134a").tabgen.lookup("temperature", **state).temperature
@@ -76,6 +77,7 @@ def test_a_state_whose_row_was_misjudged_finds_its_own(table, monkeypatch):
     close(table("R134a").tabgen.lookup("temperature", **state).temperature, expected, 1e-9)
 
 
+@pytest.mark.slow
 def test_derivatives_interpolators_exports_and_plots_work_in_parts(table, monkeypatch, tmp_path):
     state = {"pressure": 1e6, "enthalpy": np.array([2e5, 3e5, 4.6e5])}
 
