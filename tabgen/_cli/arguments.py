@@ -125,8 +125,8 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add(
         "--format",
         required=True,
-        help="openfoam, openfoam-com, openfoam-polynomial, openfoam-foundation-polynomial, rgp, drg, csv, "
-        "csv-ph, csv-saturation, or c for the reader",
+        help="openfoam-library, openfoam, openfoam-com, openfoam-polynomial, openfoam-foundation-polynomial, rgp, "
+        "drg, csv, csv-ph, csv-saturation, or c for the reader",
     )
     add("-o", "--output", required=True, help="the file; for the C and Fortran reader, a folder")
 

@@ -21,6 +21,7 @@ from tabgen._export.sampling import Format, choose_region
 from tabgen._export.source import Source, Values
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
+from tabgen._lookup.budget import budget
 from tabgen._lookup.composition import AtComposition
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
@@ -68,6 +69,7 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
     if name == _LIBRARY:
+        table = table.compute() if table.nbytes <= budget() else AtComposition(table, numbers).nearby()
         return _library(table, fractions, {key: given[key] for key in given if key not in models}, output)
     files = _files(partial(Source, AtComposition(table, numbers).computed(), fractions), name, given, output)
     texts = {path: written.text() for path, written in files.items()}
@@ -83,7 +85,6 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
 def _library(
     table: xr.Dataset, fractions: Mapping[str, object], given: Mapping[str, object], output: str | os.PathLike[str]
 ) -> ExportReport:
-    table = table.compute()
     summary, caveats = library.write(table, Source(table, fractions, library.VARIABLES), given, output)
     if caveats:
         warnings.warn(f"In the range given, {'; '.join(caveats)}.", TabgenWarning, stacklevel=4)

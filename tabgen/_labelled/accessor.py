@@ -126,7 +126,7 @@ class TableAccessor:
         """Write the table for a CFD solver, and return the greatest relative error that this adds to each variable.
 
         Args:
-            output: The file; for the C and Fortran reader, a folder.
+            output: The file; for the C and Fortran reader and OpenFOAM's library, a folder.
             format: One of those in docs/cfd.md.
             **options: `temperature` (K) and `pressure` (Pa) as (low, high) or (low, high, points), `phase`,
                 `tolerance`, the composition, and the others in docs/cfd.md.

@@ -29,8 +29,11 @@ class AtComposition:
 
     def computed(self) -> xr.Dataset:
         """Of a lazy table, the compositions that bear on this one, so that many look-ups compute them once."""
-        table = self.grid.table
-        return self.grid.part(self._window, copies.computed).table if copies.is_lazy(table) else table
+        return self.nearby() if copies.is_lazy(self.grid.table) else self.grid.table
+
+    def nearby(self) -> xr.Dataset:
+        """The compositions that bear on this one."""
+        return self.grid.part(self._window, copies.computed).table
 
     def critical_point(self) -> tuple[float, float]:
         """Temperature and pressure. A composition outside the table raises OutOfRangeError."""

@@ -2,7 +2,7 @@
 
 import pytest
 import xarray as xr
-from helpers import DATA, config
+from helpers import DATA, close, config
 
 import tabgen
 from tabgen._format.checksum import check_integrity
@@ -45,3 +45,17 @@ def test_a_table_must_hold_what_the_solver_needs(tmp_path):
     choice = {name: old[name].values[0] for name in old.dims if "fraction" in name or "model" in name}
     with pytest.raises(tabgen.TabgenError, match="void_fraction"):
         old.tabgen.export(tmp_path, "openfoam-library", **choice)
+
+
+def test_of_a_table_over_the_budget_only_the_nearby_compositions_are_kept(table, tmp_path, monkeypatch):
+    monkeypatch.setenv("TABGEN_LOOKUP_MEMORY", "1MB")
+    choice = {"mole_fraction_R32": 0.5, "thermal_conductivity_model": "default"}
+    table("small").tabgen.export(tmp_path, "openfoam-library", **choice)
+    written = xr.load_dataset(tmp_path / "R32-R125.nc")
+    state = {"pressure": 1e6, "enthalpy": [2e5, 3e5, 4.5e5], "mole_fraction_R32": 0.5}
+    assert written.sizes["mole_fraction_R32"] == 4
+    close(
+        written.tabgen.lookup("density", **state).density,
+        table("small").tabgen.lookup("density", **state).density,
+        1e-9,
+    )

@@ -75,8 +75,8 @@ def test_verify_tells_whole_from_damaged(cli, table_path):
             whole[:start] + bytes(byte ^ 255 for byte in whole[start : start + 64]) + whole[start + 64 :]
         )
         assert "damaged" in cli("verify", f"flipped{number}.nc", status=2)
-    assert whole.count(b'{"states": 4000') == 1
-    Path("text.nc").write_bytes(whole.replace(b'{"states": 4000', b'{"states": 9000'))
+    assert whole.count(b'{"states":4000') == 1
+    Path("text.nc").write_bytes(whole.replace(b'{"states":4000', b'{"states":9000'))
     assert "attribute verification does not match" in cli("verify", "text.nc", status=2)
     Path("edited.nc").write_bytes(whole)
     with netCDF4.Dataset("edited.nc", "r+") as file:

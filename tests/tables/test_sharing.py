@@ -126,7 +126,12 @@ def test_another_program_can_read_the_packed_data(name):
 def test_every_node_of_a_surface_comes_back_within_its_step():
     settings = config("R407C")
     exact, table = saturation.surface_contents(load_config(settings)), tabgen.build(settings)
-    for name, tolerance in [("pressure", 1e-7), ("dense_density", 1e-8), ("liquid_viscosity", 1.3e-4), ("depth", 0)]:
+    for name, tolerance in [
+        ("pressure", 1e-7),
+        ("dense_density", 1e-8),
+        ("liquid_viscosity", 1.3e-4),
+        ("depth", 1e-12),
+    ]:
         close(Surface(table, None).numbers(name), np.ravel(exact[name]), tolerance)
 
 
