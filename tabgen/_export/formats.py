@@ -15,6 +15,7 @@ from tabgen._export.accuracy import within_tolerance
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
 from tabgen._export.native import write_readers
 from tabgen._export.openfoam import isobar, library, tables
+from tabgen._export.openfoam.dictionary import ENERGIES
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
@@ -70,7 +71,7 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
     if name == _LIBRARY:
         table = table.compute() if table.nbytes <= budget() else AtComposition(table, numbers).nearby()
-        return _library(table, fractions, {key: given[key] for key in given if key not in models}, output)
+        return _library(Source(table, fractions, library.VARIABLES), given, output)
     files = _files(partial(Source, AtComposition(table, numbers).computed(), fractions), name, given, output)
     texts = {path: written.text() for path, written in files.items()}
     for path in files:
@@ -82,10 +83,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     return ExportReport.of(files)
 
 
-def _library(
-    table: xr.Dataset, fractions: Mapping[str, object], given: Mapping[str, object], output: str | os.PathLike[str]
-) -> ExportReport:
-    summary, caveats = library.write(table, Source(table, fractions, library.VARIABLES), given, output)
+def _library(source: Source, given: Mapping[str, object], output: str | os.PathLike[str]) -> ExportReport:
+    summary, caveats = library.write(source, given, output)
     if caveats:
         warnings.warn(f"In the range given, {'; '.join(caveats)}.", TabgenWarning, stacklevel=4)
     return ExportReport({}, [Path(output)], summary)
@@ -135,7 +134,7 @@ def _one_phase(source: Source, form: Format, given: Mapping[str, object], phase:
     fluid = str(source.table.attrs.get("fluid", "fluid"))
     blend = ", ".join([fluid, *(f"{key} = {value:g}" for key, value in source.fractions.items())])
     texts = harmless(given.get("name", fluid)), harmless(given.get("description", f"{blend} from tabgen"))
-    energy = choose("energy", given.get("energy", "enthalpy"), ["enthalpy", "internal_energy"])
+    energy = choose("energy", given.get("energy", "enthalpy"), ENERGIES)
     probes = source.probes(*region)
 
     def make(spans: list[Span]) -> tuple[Job, Written]:

@@ -70,7 +70,8 @@ def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, en
     sensible = integral(temperature) - integral(np.array(_STANDARD_TEMPERATURE))
     sensible, cp = (sensible + flow_work, at["Cp"] + expansion) if line.adds_flow_work else (sensible, at["Cp"])
     formation = float(np.nanmedian(job.probes["enthalpy"][0] - sensible))
-    conductivity = at["kappa"] * _conduction_factor(job, at["Cp"], cp, expansion)
+    factor = _conduction_factor(job, at["Cp"], cp, expansion)
+    conductivity = at["kappa"] * factor
     seen = dict(zip(VARIABLES, (at["rho"], sensible + formation, cp, at["mu"], conductivity)))
     errors = {name: relative_error(name, values, job.probes[name][0]) for name, values in seen.items()}
     notes = [f"For {line.name}. It does not check this range."]
@@ -80,8 +81,8 @@ def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, en
         notes.append("kappa is scaled, so that the solver's diffusion of energy is the true heat conduction.")
         if line is FOUNDATION_POLYNOMIALS:
             notes.append("Keep the default thermophysical transport model; for Fourier, export energy=internal_energy.")
-    scaling = _wall_caveats(job, 1 / _conduction_factor(job, at["Cp"], cp, expansion))
-    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes, lambda: scaling)
+    caveats = _wall_caveats(job, 1 / factor)
+    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes, lambda: caveats)
 
 
 def tables(line: Line, job: Job) -> Written:

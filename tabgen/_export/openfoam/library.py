@@ -6,18 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
 from tabgen._export.job import harmless, status_caveats
 from tabgen._export.native import core_sources
 from tabgen._export.openfoam.dictionary import ENERGIES, numbers
 from tabgen._export.ranges import parse_span
 from tabgen._export.source import Source
-from tabgen._format.layout import layout_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._tables.upgrade import write_anew
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError, OutOfRangeError, choose
+from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 
 OPTIONS = ["temperature", "pressure", "energy"]
 VARIABLES = ["density", "enthalpy", "cp", "drho_dT", "speed_of_sound", "viscosity", "thermal_conductivity"]
@@ -42,7 +41,7 @@ Wrote {folder}: a thermo library for OpenFOAM.com, and {table} from {low:.5g} to
 
 
 def _require_all_states(source: Source) -> None:
-    if source.layout.pair != ("temperature", "density"):
+    if source.layout.pair != TEMPERATURE_DENSITY:
         raise InputError("the library looks up by several pairs, so it needs a table over temperature and density.")
     corner = {name: source.nodes[name][0] for name in source.layout.pair}
     source.look_up(["void_fraction", "liquid_cp", "vapor_viscosity", "vapor_thermal_conductivity"], **corner)
@@ -67,28 +66,26 @@ def _caveats(source: Source, given: Mapping[str, object]) -> list[str]:
     return status_caveats(found["status"][inside])
 
 
-def _fractions_entry(source: Source, table: xr.Dataset) -> str:
-    layout = layout_of(table)
+def _fractions_entry(source: Source) -> str:
+    layout = source.layout
     if not layout.composition_axes:
         return ""
     *fractions, _ = converted(source.x, layout.molar_masses, "mole", layout.basis)
     return f"fractions   ({numbers(np.round(fractions, 12))});  // {harmless(', '.join(layout.composition_axes))}\n"
 
 
-def write(
-    table: xr.Dataset, source: Source, given: Mapping[str, object], output: str | os.PathLike[str]
-) -> tuple[str, list[str]]:
-    """What to do next, and caveats. `table` keeps its compositions, so that a case can choose another."""
+def write(source: Source, given: Mapping[str, object], output: str | os.PathLike[str]) -> tuple[str, list[str]]:
+    """What to do next, and caveats. The table keeps its compositions, so that a case can choose another."""
     energy = choose("energy", given.get("energy", "enthalpy"), ENERGIES)
     _require_all_states(source)
     caveats = _caveats(source, given)
-    folder = Path(output)
+    table, folder = source.table, Path(output)
     name = re.sub(r"[^A-Za-z0-9]+", "-", str(table.attrs.get("fluid", ""))).strip("-")[:60] or "table"
     path = folder / f"{name}.nc"
     refuse_overwriting(path, table.encoding.get("source"))
     write_anew(table, path)
     files = {str(each.relative_to(_SOURCES)): each.read_text("utf-8") for each in _SOURCES.rglob("*") if each.is_file()}
-    dictionary = _DICTIONARY.format(table=path.name, energy=ENERGIES[energy], fractions=_fractions_entry(source, table))
+    dictionary = _DICTIONARY.format(table=path.name, energy=ENERGIES[energy], fractions=_fractions_entry(source))
     for file, contents in (files | core_sources() | {"thermophysicalProperties": dictionary}).items():
         write_file(folder / file, contents)
     low, high = source.nodes["temperature"][[0, -1]]

@@ -76,6 +76,14 @@ static void sum_out_compositions(struct opening *opening) {
     }
 }
 
+/* `values` with one side's ghosts, at the compositions that the table keeps. */
+static const double *values_of_side(struct opening *opening, int side) {
+    fill_side(opening, side);
+    if (opening->composition_weights)
+        sum_out_compositions(opening);
+    return opening->filled;
+}
+
 /* From `values` to one channel of both sheets. Their padding stays zero. */
 static void fill_sheets(struct opening *opening, double *channel) {
     const tabgen_table *table = opening->table;
@@ -83,10 +91,7 @@ static void fill_sheets(struct opening *opening, double *channel) {
     const int rows = table->state_axes[FIRST].size, columns = table->state_axes[SECOND].size;
     let_go(opening);
     for (int side = LIGHT; side < SIDES; side++) {
-        fill_side(opening, side);
-        if (opening->composition_weights)
-            sum_out_compositions(opening);
-        const double *from = opening->filled;
+        const double *from = values_of_side(opening, side);
         for (ptrdiff_t slab = 0; slab < layout->size; slab += layout->slab)
             for (int row = 0; row < rows; row++) {
                 double *to = channel + side * layout->size + slab + row * layout->row;
@@ -107,10 +112,7 @@ static bool find_empty_nodes(struct opening *opening) {
     let_go(opening);
     memset(opening->values, 0, (size_t)table->grid.size * sizeof(double));
     for (int side = LIGHT; side < SIDES; side++) {
-        fill_side(opening, side);
-        if (opening->composition_weights)
-            sum_out_compositions(opening);
-        const double *from = opening->filled;
+        const double *from = values_of_side(opening, side);
         for (ptrdiff_t slab = 0; slab < layout->size; slab += layout->slab)
             for (int row = 0; row < rows; row++) {
                 bool *to = table->is_empty + (side * layout->size + slab + row * layout->row) / CHANNELS;
