@@ -82,7 +82,8 @@ def test_models_and_errors(readers, table_path, table, tmp_path):
 def test_lookup_allocates_nothing_and_shares_nothing(readers):
     source = (readers / "tabgen.c").read_text()
     lookup = source[source.index("/* ---- What is known of a state") : source.index("/* ---- Where a table comes from")]
-    assert "look_up_many" in lookup and "alloc" not in lookup
+    lookup += source[source.index("static int refuse_all(") :]
+    assert "look_up_many" in lookup and "tabgen_lookup" in lookup and "alloc" not in lookup
     symbols = subprocess.check_output(["nm", readers / "tabgen.o"], text=True)
     assert " T tabgen_lookup" in symbols and " b " not in symbols.lower()  # no variable outside the stack
 

@@ -10,8 +10,9 @@ import xarray as xr
 from helpers import K, close, config, quick_only, random_states, same, span
 
 import tabgen
-from tabgen._lookup import runner
+from tabgen._lookup import copies, runner
 from tabgen._lookup.budget import SETTING
+from tabgen._lookup.grid import Grid
 from tabgen._lookup.prepared import needs_of
 from tabgen._lookup.windows import node_count
 from tabgen._tables.sweep import Sweep
@@ -54,6 +55,14 @@ def test_a_small_budget_changes_no_answer(table, monkeypatch, prepared, name, bu
     assert len(prepared) > 1 and max(prepared) < budget * 1e6
     assert expected.density.notnull().any()
     same(found[NAMES].to_array(), expected[NAMES].to_array(), 1e-8)
+
+
+def test_a_coarse_copy_is_small_and_holds_the_tables_own_nodes(table):
+    whole = table("R134a")
+    grid = Grid(whole)
+    coarse = copies.coarse(grid, grid.whole, ["pressure"]).pressure
+    assert coarse.size < whole.pressure.size / 2
+    same(coarse, whole.pressure.load().sel(temperature=coarse.temperature, density=coarse.density), 0)
 
 
 def test_states_outside_are_refused_or_clamped_as_in_the_whole(table, monkeypatch):
