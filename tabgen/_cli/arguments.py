@@ -144,15 +144,20 @@ def _add_measurement_commands(command: Callable[[str, str, str], _Add]) -> None:
 
     add = data_command("compare", "compare models with measurements")
     add("--model", "--models", dest="models", type=_listed, action="extend", help="names, parameter files, or all")
+    add("--pairs", metavar="FILE", action="append", help="mixture parameters of your own")
     add("--plot", metavar="FILE", help="draw the deviations")
     add("-o", "--output", help="write each point's deviation as CSV")
 
     add = data_command("fit", "fit a model to measurements and write a parameter file")
     add(
-        "--model", required=True, help="mclinden2000, klein1997 (viscosity), perkins2011, latini1992, lin1992 or binary"
+        "--model",
+        required=True,
+        help="mclinden2000, klein1997 (viscosity), perkins2011, latini1992, lin1992, binary, "
+        "or pair (the equation of state's, from bubble and dew pressures)",
     )
     add("--property", help="thermal_conductivity or viscosity, if the data hold both")
-    add("--terms", type=int, help="the length of the model's polynomial")
+    add("--terms", type=int, help="the length of the model's polynomial, or the number of a pair's parameters")
+    add("--plot", metavar="FILE", help="draw a pair's p-x diagram with the points")
     add("-o", "--output", help="the parameter file (default: FLUID-MODEL.toml)")
 
     add = command("hotwire", "measuring", "reduce a hot-wire trace or a steady-state reading")

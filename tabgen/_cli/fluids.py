@@ -37,6 +37,8 @@ def fluids(arguments: Namespace) -> None:
         _show_composition(calculator, np.array(substance.mole_fractions))
     for name, text in notes.items():
         show(name, text)
+    for name, pair in substance.pairs().items():
+        show(f"pair {name}", "\n".join([pair.numbers(), pair.source, pair.evidence]))
     for name in TRANSPORT:
         if substance.has_equation:
             show(

@@ -17,16 +17,22 @@ def _selection(arguments: Namespace) -> dict[str, Any]:
     return {"fluid": arguments.fluid, "source": arguments.source, "fluids": own}
 
 
+def _plot(found: "tabgen.Comparison | tabgen.FitResult", path: str) -> None:
+    import matplotlib
+
+    matplotlib.use("agg")
+    found.plot(path)
+
+
 def compare(arguments: Namespace) -> None:
-    found = tabgen.compare(arguments.data, arguments.models or "default", **_selection(arguments))
+    found = tabgen.compare(
+        arguments.data, arguments.models or "default", pairs=arguments.pairs, **_selection(arguments)
+    )
     print(f"{found}\nDeviations are 100 (calculated - measured) / measured.")
     if arguments.output:
         write_file(arguments.output, csv_text([list(found.points), *found.points.itertuples(index=False)]))
     if arguments.plot:
-        import matplotlib
-
-        matplotlib.use("agg")
-        found.plot(arguments.plot)
+        _plot(found, arguments.plot)
 
 
 def fit(arguments: Namespace) -> None:
@@ -39,7 +45,9 @@ def fit(arguments: Namespace) -> None:
     if not arguments.output and os.path.exists(output):
         raise InputError(f"{output} exists already. Name it with -o to replace it, or choose another name.")
     found.write(output)
-    print(f'Wrote {output}. Use it in a config as: [models] {found.property} = "{output}"')
+    print(f"Wrote {output}. Use it in a config as: {found._usage(output)}")
+    if arguments.plot:
+        _plot(found, arguments.plot)
 
 
 def hotwire(arguments: Namespace) -> None:

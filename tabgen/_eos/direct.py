@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tabgen._eos.envelope import PRESSURE, bracket, column_at, crossing
-from tabgen._eos.equilibrium import AMOUNT, LN_RHO_1, LN_T, copy
+from tabgen._eos.equilibrium import AMOUNT, LN_RHO_1, LN_RHO_2, LN_T, copy
 from tabgen._eos.single_state import density_between
 from tabgen._eos.two_phase import (
     DENSE_END,
@@ -118,24 +118,32 @@ def by_pressure(system: System, temperature: float, pressure: float) -> Located:
 
 
 @borrowing
+def _has_room(system: System, fixed: tuple[int, float]) -> bool:
+    """Whether two phases that are unlike enough to be solved for lie between the ends."""
+    for dense in (False, True):
+        end = system.ends[end_of(dense)]
+        if not find_end(system, fixed, dense) or abs(end[LN_RHO_1] - end[LN_RHO_2]) > 2.0 * system.envelope.gap:
+            return True
+    return False
+
+
+@borrowing
 def by_quality(system: System, fixed: tuple[int, float], quality: float) -> Located:
     """At a quality of 0 or 1 the state is a single phase, but its equilibrium is left in `System.u` all the same."""
     envelope, column = system.envelope, LN_T if fixed[0] == LN_T else PRESSURE
-    if not 0.0 <= quality <= 1.0:
-        return only(Region.NO_STATE)
     for dense in (False, True):
         quality_there = 0.0 if dense else 1.0
         if quality == 1.0 - quality_there:
             continue
         if bracket(envelope, column, fixed[1], dense) < 0:
-            return only(Region.NO_STATE)
+            # An isobar may leave the dew line and stay below all of the bubble line.
+            return only(Region.FAILED if dense and quality > 0.0 and system.z.size > 1 else Region.NO_STATE)
         if not find_end(system, fixed, dense):
             return only(Region.FAILED)
-        if (
-            system.ends[end_of(dense)][AMOUNT] != quality_there
-        ):  # beyond the critical point: two dew or two bubble points
-            return only(Region.NO_STATE)
+        end = system.ends[end_of(dense)]
+        if end[AMOUNT] != quality_there:  # past the critical point lie two dew or two bubble points
+            return only(Region.FAILED if 0.0 < quality < 1.0 and _has_room(system, fixed) else Region.NO_STATE)
         if quality == quality_there:
-            copy(system.ends[end_of(dense)], system.u)
+            copy(end, system.u)
             return one_phase(dense, math.exp(system.u[LN_T]), end_density(system, dense))
     return two_phases(solve_quality(system, fixed, quality))

@@ -26,6 +26,7 @@ from tabgen._eos.equilibrium import (
 )
 from tabgen._eos.fugacity import VALUE, potentials
 from tabgen._eos.single_state import liquid_density, residual
+from tabgen._eos.stability import wilson_pressure
 from tabgen._eos.terms import reducing_value
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._vocabulary.variables import Array
@@ -37,7 +38,7 @@ PRESSURE = -1  # the column of ln p, which follows the unknowns of an equilibriu
 
 
 class Envelope(NamedTuple):
-    """Nodes of a cubic Hermite curve, in order of s. It has none if the trace failed."""
+    """Nodes of a cubic Hermite curve, in order of s. An open one may end anywhere, or have no nodes."""
 
     s: Array
     values: Array  # [node, column]
@@ -45,6 +46,7 @@ class Envelope(NamedTuple):
     hottest: int  # the node of the cricondentherm
     highest: int  # the node of the cricondenbar
     gap: float  # the curve is interpolated, not solved, within this |s|
+    open_below: float  # the temperature below which it decides nothing: zero if it is whole, infinite for a mere guide
 
 
 @inlined
@@ -115,9 +117,7 @@ def _start(equation: Equation, z: Array, temperature: float, bubble: bool, u: Ar
     n, x, y = z.size, work.x[0], work.x[1]
     rt = equation.gas_constant * temperature
     for i in range(n):
-        pure = equation.components[i]
-        exponent = 5.373 * (1.0 + pure.acentric_factor) * (1.0 - pure.critical_temperature / temperature)
-        u[LN_K + i] = math.log(pure.critical_pressure) + exponent  # K times p
+        u[LN_K + i] = math.log(wilson_pressure(equation.components[i], temperature))  # K times p
     for iteration in range(9):
         total = 0.0
         for i in range(n):
@@ -192,15 +192,21 @@ def _folding(curve: Envelope, node: int) -> bool:
     return not 0.2 < curve.slopes[node, LN_RHO_1] < 0.8
 
 
-@compiled
-def _branch(equation: Equation, z: Array, bubble: bool, work: Workspace) -> Envelope:
-    """The bubble line or the dew line alone."""
-    shape = (_CAPACITY, LN_K + z.size + 1)
-    curve = Envelope(np.empty(_CAPACITY), np.zeros(shape), np.zeros(shape), 0, 0, 0.0)
-    reducing_temperature, triple_temperature = reducing_value(equation.reducing, TEMPERATURE, z), 0.0
+@borrowing
+def coldest_temperature(equation: Equation, z: Array) -> float:
+    """Of any state. It lies well inside the solid."""
+    triple_temperature = 0.0
     for i in range(z.size):
         triple_temperature += z[i] * equation.components[i].triple_temperature
-    coldest = min(0.85 * triple_temperature, 0.55 * reducing_temperature)
+    return min(0.85 * triple_temperature, 0.55 * reducing_value(equation.reducing, TEMPERATURE, z))
+
+
+@compiled
+def _branch(equation: Equation, z: Array, bubble: bool, bridged: bool, work: Workspace) -> Envelope:
+    """The bubble line or the dew line alone. If it is to be `bridged` to the other, it must near the critical point."""
+    shape = (_CAPACITY, LN_K + z.size + 1)
+    curve = Envelope(np.empty(_CAPACITY), np.zeros(shape), np.zeros(shape), 0, 0, 0.0, 0.0)
+    reducing_temperature, coldest = reducing_value(equation.reducing, TEMPERATURE, z), coldest_temperature(equation, z)
     middle, way = _CAPACITY // 2, 1 if bubble else -1
     cold = warm = middle
     for fraction in (0.8, 0.7, 0.88, 0.6, 0.94, 0.5):
@@ -210,14 +216,14 @@ def _branch(equation: Equation, z: Array, bubble: bool, work: Workspace) -> Enve
             if _solve_node(equation, z, curve.s[middle], curve.values[middle], curve.slopes[middle], work):
                 warm = _follow(equation, z, curve, middle, -way, coldest, work)
                 # Some mixture models fold the curve near the critical point. It is bridged from before the fold.
-                while abs(curve.s[warm]) > 3 * NEAR_CRITICAL and warm != middle and _folding(curve, warm):
+                while bridged and abs(curve.s[warm]) > 3 * NEAR_CRITICAL and warm != middle and _folding(curve, warm):
                     warm += way
-                if abs(curve.s[warm]) < _WIDEST_GAP:
+                if abs(curve.s[warm]) < _WIDEST_GAP if bridged else warm != middle:
                     cold = _follow(equation, z, curve, middle, way, coldest, work)
                     break
         warm = middle
     kept = slice(min(cold, warm), cold if cold == warm else max(cold, warm) + 1)
-    return Envelope(curve.s[kept], curve.values[kept], curve.slopes[kept], 0, 0, 0.0)
+    return Envelope(curve.s[kept], curve.values[kept], curve.slopes[kept], 0, 0, 0.0, 0.0)
 
 
 @borrowing
@@ -247,13 +253,41 @@ def _insert_peak(curve: Envelope, count: int, column: int) -> int:
 
 
 @compiled
+def _past_critical(equation: Equation, z: Array, dew: Envelope, work: Workspace) -> Envelope:
+    """The bubble line as far as it can be followed from the dew line's end."""
+    shape = (_CAPACITY, dew.values.shape[1])
+    curve = Envelope(np.full(_CAPACITY, NEAR_CRITICAL), np.zeros(shape), np.zeros(shape), 0, 0, 0.0, 0.0)
+    count = 0
+    if dew.s.size and dew.s[-1] > -1.5 * NEAR_CRITICAL:
+        for column in range(shape[1]):
+            curve.values[0, column] = dew.values[-1, column] + (NEAR_CRITICAL - dew.s[-1]) * dew.slopes[-1, column]
+        if _solve_node(equation, z, NEAR_CRITICAL, curve.values[0], curve.slopes[0], work):
+            count = _follow(equation, z, curve, 0, 1, coldest_temperature(equation, z), work) + 1
+    return Envelope(curve.s[:count], curve.values[:count], curve.slopes[:count], 0, 0, 0.0, 0.0)
+
+
+@borrowing
+def _open_below(equation: Equation, z: Array, dew: Envelope, bubble: Envelope) -> float:
+    """Both lines of a whole envelope reach the coldest temperature, and lose pressure as they near it."""
+    ln_coldest = max(dew.values[0, LN_T], bubble.values[-1, LN_T])
+    for node in range(bubble.s.size - 1, 0, -1):
+        if bubble.slopes[node, PRESSURE] > 0.0 > bubble.slopes[node - 1, PRESSURE]:
+            ln_coldest = max(ln_coldest, bubble.values[node - 1, LN_T])
+    return math.exp(ln_coldest) if z.size > 1 and math.exp(ln_coldest) > coldest_temperature(equation, z) else 0.0
+
+
+@compiled
 def trace(equation: Equation, z: Array, work: Workspace) -> Envelope:
-    dew, bubble = _branch(equation, z, False, work), _branch(equation, z, True, work)
+    dew, bubble = _branch(equation, z, False, True, work), _branch(equation, z, True, True, work)
+    if dew.s.size and bubble.s.size and abs(dew.values[-1, LN_T] - bubble.values[0, LN_T]) <= 0.1:
+        gap, open_below = max(-dew.s[-1], bubble.s[0]), _open_below(equation, z, dew, bubble)
+    else:
+        dew = _branch(equation, z, False, False, work)
+        bubble = _past_critical(equation, z, dew, work)
+        gap, open_below = NEAR_CRITICAL, math.inf
     count = dew.s.size + bubble.s.size
     shape = (count + 2, dew.values.shape[1])
-    curve = Envelope(np.empty(count + 2), np.empty(shape), np.empty(shape), 0, 0, 0.0)
-    if dew.s.size == 0 or bubble.s.size == 0 or abs(dew.values[-1, LN_T] - bubble.values[0, LN_T]) > 0.1:
-        return Envelope(curve.s[:0], curve.values[:0], curve.slopes[:0], 0, 0, 0.0)
+    curve = Envelope(np.empty(count + 2), np.empty(shape), np.empty(shape), 0, 0, 0.0, 0.0)
     for node in range(count):
         source, index = (dew, node) if node < dew.s.size else (bubble, node - dew.s.size)
         curve.s[node] = source.s[index]
@@ -265,5 +299,4 @@ def trace(equation: Equation, z: Array, work: Workspace) -> Envelope:
     for node in range(count):
         hottest = node if curve.values[node, LN_T] > curve.values[hottest, LN_T] else hottest
         highest = node if curve.values[node, PRESSURE] > curve.values[highest, PRESSURE] else highest
-    gap = max(-dew.s[-1], bubble.s[0])
-    return Envelope(curve.s[:count], curve.values[:count], curve.slopes[:count], hottest, highest, gap)
+    return Envelope(curve.s[:count], curve.values[:count], curve.slopes[:count], hottest, highest, gap, open_below)

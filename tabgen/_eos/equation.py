@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tabgen._fluids.database import Entry, Fluid
-from tabgen._fluids.pairs import combined_reducing_state, pair, reducing_state
+from tabgen._fluids.binary import Binary, combined_reducing_state, reducing_state
+from tabgen._fluids.database import Entry, Fluid, read_data
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
@@ -63,8 +63,8 @@ class Equation(NamedTuple):
     gas_constant: float
 
 
-def pack(fluids: tuple[Fluid, ...]) -> Equation:
-    """Pack an equation whose energy and entropy offsets are still zero."""
+def pack(fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...]) -> Equation:
+    """Its energy and entropy offsets are still zero. `binaries` are in the order of `combinations`."""
     gas_constant = fluids[0].equation["gas_constant"] if len(fluids) == 1 else GAS_CONSTANT
     groups = {(i, i): _residual_terms(pure) for i, pure in enumerate(fluids)}
     reducing = np.zeros((2, len(fluids), len(fluids)))
@@ -73,13 +73,13 @@ def pack(fluids: tuple[Fluid, ...]) -> Equation:
         reducing[:, i, i] = reducing_state(pure)
         for name in COMPONENT.names or ():
             components[name][i] = getattr(pure, name, 0.0)
-    for (i, first), (j, second) in combinations(enumerate(fluids), 2):
-        binary = pair(first, second)
+    for binary, ((i, first), (j, second)) in zip(binaries, combinations(enumerate(fluids), 2), strict=True):
         beta, gamma = np.array([binary.beta_t, binary.beta_v]), np.array([binary.gamma_t, binary.gamma_v])
         reducing[:, i, j] = 2 * beta * gamma * combined_reducing_state(first, second)
         reducing[:, j, i] = beta**2
         if binary.departure:
-            groups[i, j] = _departure_terms(binary.departure, binary.departure_weight)
+            function = read_data("tabgen._fluids", "departure_functions")[binary.departure]
+            groups[i, j] = _departure_terms(function, binary.departure_weight)
     ideal_terms = [
         (i, n * pure.equation["gas_constant"] / gas_constant, *rest)
         for i, pure in enumerate(fluids)
@@ -162,9 +162,10 @@ def _residual_terms(pure: Fluid) -> Array:
 
 def _departure_terms(function: Entry, weight: float) -> Array:
     n = weight * np.array(function["n"])
-    if "eta" in function:
+    if "l" not in function:
         return _terms(GAUSSIAN, function, n=n, slope=function["beta"], offset=function["gamma"], beta=0, gamma=0)
-    return _terms(POWER, function, n=n, c=np.where(np.array(function["l"]) > 0, 1.0, 0.0))
+    kind = np.where(np.array(function.get("eta", 0)) > 0, GAUSSIAN, POWER)
+    return _terms(kind, function, n=n, c=np.where(np.array(function["l"]) > 0, 1.0, 0.0))
 
 
 def _ideal_terms(pure: Fluid, in_mixture: bool) -> list[tuple[float, float, float, float]]:

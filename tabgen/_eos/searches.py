@@ -7,51 +7,38 @@ import math
 
 from tabgen._eos.direct import ON_THE_LINE, Located, by_density, density_on_side, one_phase, only
 from tabgen._eos.envelope import PRESSURE
+from tabgen._eos.equation import VOLUME
 from tabgen._eos.equilibrium import LN_P, LN_RHO_1, LN_T
-from tabgen._eos.single_state import Totals, homogeneous
+from tabgen._eos.single_state import homogeneous, pick, scale_of
+from tabgen._eos.terms import reducing_value
 from tabgen._eos.two_phase import DENSE_END, LIGHT_END, System, end_density, find_end, overall, solve_density
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.roots import between, is_open, narrowed
-from tabgen._vocabulary.states import H, P, Region, S
+from tabgen._vocabulary.states import P, Region, S
 
-_HOTTEST = 3000.0  # K; the upper end of a search for temperature
-_RAREST, _DENSEST = 1e-16, 6.0  # the ends of a search for density, relative to that at the envelope's top
-_ACCEPTED = 1e-8  # relative residual
+HOTTEST = 3000.0  # K; the upper end of a search for temperature
+_RAREST, _DENSEST = 1e-16, 6.0  # the ends of a search for density, reduced
+ACCEPTED = 1e-8  # relative residual
 _FAR = 1e30  # stands for a residual of which only the sign is known
 
 
 @borrowing
-def _pick(totals: Totals, quantity: int) -> float:
-    if quantity == P:
-        return totals.pressure
-    if quantity == S:
-        return totals.entropy
-    return totals.enthalpy if quantity == H else totals.internal_energy
-
-
-@borrowing
-def _scale(quantity: int, value: float) -> float:
-    """What a residual is compared with. Energies and entropy pass through zero."""
-    return value if quantity == P else max(abs(value), 1e3 if quantity == S else 1e5)
-
-
-@borrowing
-def _value(system: System, found: Located, quantity: int) -> float:
+def value_at(system: System, found: Located, quantity: int) -> float:
     if found.region == Region.SPLIT:
-        return _pick(overall(system, system.u), quantity)
-    return _pick(homogeneous(system.equation, found.temperature, found.density, system.z), quantity)
+        return pick(overall(system, system.u), quantity)
+    return pick(homogeneous(system.equation, found.temperature, found.density, system.z), quantity)
 
 
 @borrowing
 def _excess(system: System, temperature: float, density: float, quantity: int, value: float) -> float:
-    return _value(system, by_density(system, temperature, density), quantity) - value
+    return value_at(system, by_density(system, temperature, density), quantity) - value
 
 
 @borrowing
 def _checked(system: System, temperature: float, density: float, quantity: int, value: float) -> Located:
     found = by_density(system, temperature, density)
     rounding = 1e-12 * system.equation.gas_constant * temperature * density if quantity == P else 0.0  # in a liquid
-    met = abs(_value(system, found, quantity) - value) <= _ACCEPTED * _scale(quantity, value) + rounding
+    met = abs(value_at(system, found, quantity) - value) <= ACCEPTED * scale_of(quantity, value) + rounding
     return found if met or found.region == Region.FAILED else only(Region.NO_STATE)
 
 
@@ -66,7 +53,7 @@ def _temperature_on_isochore(system: System, density: float, quantity: int, valu
     coldest, at_start = _coldest(system), _excess(system, start, density, quantity, value)
     factor, previous, at_previous = 1.2 if at_start < 0.0 else 0.9, start, at_start
     while not math.isnan(at_start):
-        stop = min(max(start * factor, coldest), _HOTTEST)
+        stop = min(max(start * factor, coldest), HOTTEST)
         if stop == start:
             return stop
         at_stop = _excess(system, stop, density, quantity, value)
@@ -97,10 +84,10 @@ def on_isochore(system: System, density: float, quantity: int, value: float) -> 
 
 @borrowing
 def _next_density(system: System, density: float, rising: bool) -> float:
-    top = math.exp(system.envelope.values[system.envelope.hottest, LN_RHO_1])
+    unit = 1.0 / reducing_value(system.equation.reducing, VOLUME, system.z)
     if rising:
-        return min(density * (1.4 if density < 1.5 * top else 1.04), _DENSEST * top)
-    return max(0.2 * density, _RAREST * top)
+        return min(density * (1.4 if density < 1.5 * unit else 1.04), _DENSEST * unit)
+    return max(0.2 * density, _RAREST * unit)
 
 
 @borrowing
@@ -108,8 +95,8 @@ def _excess_across(system: System, density: float, held: tuple[int, float], soug
     """Of the sought quantity along an isentrope or an isobar, with the sign that makes it rise with density."""
     temperature = _temperature_on_isochore(system, density, held[0], held[1], _beyond_top(system))
     sign = 1.0 if held[0] == S else -1.0
-    if temperature == _HOTTEST or temperature == _coldest(system):
-        return sign * (_FAR if temperature == _HOTTEST else -_FAR)
+    if temperature == HOTTEST or temperature == _coldest(system):
+        return sign * (_FAR if temperature == HOTTEST else -_FAR)
     return sign * _excess(system, temperature, density, sought[0], sought[1])
 
 
@@ -136,15 +123,15 @@ def across_isochores(system: System, held: tuple[int, float], sought: tuple[int,
 def _between_ends(system: System, fixed: tuple[int, float], quantity: int, value: float) -> Located:
     """The two-phase state between the ends that `find_end` found."""
     dense, light = 1.0 / end_density(system, True), 1.0 / end_density(system, False)
-    at_dense = _pick(overall(system, system.ends[DENSE_END]), quantity) - value
-    bracket = between(dense, at_dense, light, _pick(overall(system, system.ends[LIGHT_END]), quantity) - value)
+    at_dense = pick(overall(system, system.ends[DENSE_END]), quantity) - value
+    bracket = between(dense, at_dense, light, pick(overall(system, system.ends[LIGHT_END]), quantity) - value)
     while is_open(bracket) and solve_density(system, fixed, 1.0 / bracket.trial):
-        excess = _pick(overall(system, system.u), quantity) - value
-        if abs(excess) < 1e-12 * _scale(quantity, value):
+        excess = pick(overall(system, system.u), quantity) - value
+        if abs(excess) < 1e-12 * scale_of(quantity, value):
             return only(Region.SPLIT)
         bracket = narrowed(bracket, excess)
     solved = solve_density(system, fixed, 1.0 / bracket.trial)
-    met = solved and abs(_pick(overall(system, system.u), quantity) - value) < _ACCEPTED * _scale(quantity, value)
+    met = solved and abs(pick(overall(system, system.u), quantity) - value) < ACCEPTED * scale_of(quantity, value)
     return only(Region.SPLIT if met else Region.FAILED)
 
 
@@ -152,10 +139,10 @@ def _between_ends(system: System, fixed: tuple[int, float], quantity: int, value
 def _side_by_ends(system: System, fixed: tuple[int, float], quantity: int, value: float) -> int:
     """The region of an energy or an entropy on an isobar or isotherm; NO_STATE where the envelope does not decide."""
     has_light, has_dense = find_end(system, fixed, False), find_end(system, fixed, True)
-    slack = ON_THE_LINE * _scale(quantity, 0.0)
-    if has_light and value >= _pick(overall(system, system.ends[LIGHT_END]), quantity) - slack:
+    slack = ON_THE_LINE * scale_of(quantity, 0.0)
+    if has_light and value >= pick(overall(system, system.ends[LIGHT_END]), quantity) - slack:
         return Region.LIGHT
-    if has_dense and value <= _pick(overall(system, system.ends[DENSE_END]), quantity) + slack:
+    if has_dense and value <= pick(overall(system, system.ends[DENSE_END]), quantity) + slack:
         return Region.DENSE
     return Region.SPLIT if has_light and has_dense else Region.NO_STATE
 
@@ -171,7 +158,7 @@ def on_isotherm(system: System, temperature: float, entropy: float) -> Located:
             return _between_ends(system, fixed, S, entropy) if side == Region.SPLIT else only(side)
         start = end_density(system, side == Region.DENSE)
     stop, at_start = start, _excess(system, temperature, start, S, entropy)
-    at_stop = at_start if abs(at_start) > ON_THE_LINE * _scale(S, 0.0) else 0.0
+    at_stop = at_start if abs(at_start) > ON_THE_LINE * scale_of(S, 0.0) else 0.0
     while at_start * at_stop > 0.0 and _next_density(system, stop, at_stop > 0.0) != stop:
         start, at_start, stop = stop, at_stop, _next_density(system, stop, at_stop > 0.0)
         at_stop = _excess(system, temperature, stop, S, entropy)
@@ -184,7 +171,7 @@ def on_isotherm(system: System, temperature: float, entropy: float) -> Located:
 @borrowing
 def _excess_on_isobar(system: System, temperature: float, pressure: float, dense: bool, sought: tuple) -> float:
     density = density_on_side(system, temperature, pressure, dense)
-    return _pick(homogeneous(system.equation, temperature, density, system.z), sought[0]) - sought[1]
+    return pick(homogeneous(system.equation, temperature, density, system.z), sought[0]) - sought[1]
 
 
 @borrowing
@@ -193,7 +180,7 @@ def _one_phase_on_isobar(system: System, pressure: float, side: int, sought: tup
     envelope = system.envelope
     above_top = math.log(pressure) > envelope.values[envelope.hottest, PRESSURE]
     dense = side == Region.DENSE or (side != Region.LIGHT and above_top)
-    low, high = math.exp(envelope.values[-1 if dense else 0, LN_T]) * (1.0 + 1e-12), _HOTTEST
+    low, high = math.exp(envelope.values[-1 if dense else 0, LN_T]) * (1.0 + 1e-12), HOTTEST
     start = math.exp(envelope.values[envelope.hottest, LN_T]) if dense else low
     if side == Region.LIGHT:
         start = low = math.exp(system.ends[LIGHT_END][LN_T]) * (1.0 - 1e-8)
@@ -207,13 +194,13 @@ def _one_phase_on_isobar(system: System, pressure: float, side: int, sought: tup
     bracket = between(start, at_start, stop, at_stop)
     while is_open(bracket):
         excess = _excess_on_isobar(system, bracket.trial, pressure, dense, sought)
-        if abs(excess) < 1e-13 * _scale(sought[0], sought[1]):
+        if abs(excess) < 1e-13 * scale_of(sought[0], sought[1]):
             break
         bracket = narrowed(bracket, excess)
     temperature = bracket.trial
     if at_start * at_stop > 0.0:
         return only(Region.NO_STATE)
-    if abs(_excess_on_isobar(system, temperature, pressure, dense, sought)) < 1e-10 * _scale(sought[0], sought[1]):
+    if abs(_excess_on_isobar(system, temperature, pressure, dense, sought)) < 1e-10 * scale_of(sought[0], sought[1]):
         return one_phase(dense, temperature, density_on_side(system, temperature, pressure, dense))
     return only(Region.FAILED)
 

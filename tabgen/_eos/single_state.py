@@ -15,6 +15,7 @@ from tabgen._eos.terms import (
     vibration_ideal_term,
 )
 from tabgen._numerics.jit import borrowing, inlined
+from tabgen._vocabulary.states import RHO, H, P, S, T
 from tabgen._vocabulary.variables import Array
 
 
@@ -24,6 +25,11 @@ def molar_mass(equation: Equation, x: Array) -> float:
     for i in range(x.size):
         mass += x[i] * equation.components[i].molar_mass
     return mass
+
+
+@inlined
+def reduced_density(equation: Equation, density: float, x: Array) -> float:
+    return density * reducing_value(equation.reducing, VOLUME, x)
 
 
 @borrowing
@@ -47,6 +53,26 @@ class Totals(NamedTuple):
     enthalpy: float
     entropy: float
     internal_energy: float
+
+
+@borrowing
+def pick(totals: Totals, quantity: int) -> float:
+    """By its number in `STATE_NAMES`."""
+    if quantity == P:
+        return totals.pressure
+    if quantity == RHO:
+        return totals.density
+    if quantity == S:
+        return totals.entropy
+    return totals.enthalpy if quantity == H else totals.internal_energy
+
+
+@borrowing
+def scale_of(quantity: int, value: float) -> float:
+    """What a residual is compared with. Energies and entropy pass through zero."""
+    if quantity in (T, P, RHO):
+        return value
+    return max(abs(value), 1e3 if quantity == S else 1e5)
 
 
 @borrowing
@@ -112,3 +138,56 @@ def liquid_density(equation: Equation, temperature: float, pressure: float, x: A
         if abs(step) < 1e-9 * density:
             return density
     return math.nan
+
+
+@borrowing
+def gas_density(equation: Equation, temperature: float, pressure: float, x: Array) -> float:
+    """Below the reducing temperature, the gas root, approached from zero; NaN if its limit of stability comes first."""
+    target = pressure / (equation.gas_constant * temperature)
+    density, step, previous_slope = 0.0, target, 1.0
+    for _ in range(50):
+        density += step
+        if not reduced_density(equation, density, x) < 1.0:
+            break
+        _, a_d, _, a_dd, _, _ = residual(equation, temperature, density, x)
+        slope = 1.0 + a_d + a_dd
+        step = (target - density * (1.0 + a_d)) / slope
+        if slope > 0.0 and abs(step) < 1e-9 * density:
+            return density + step
+        if not (0.0 < slope < previous_slope and step > 0.0):  # a gas's isotherm is concave, unlike the false loops
+            break
+        previous_slope = slope
+    return math.nan
+
+
+@borrowing
+def branch_density(equation: Equation, temperature: float, pressure: float, x: Array, dense: bool) -> float:
+    """The root on the liquid's branch or on the gas's. Where that branch has none, the other's."""
+    if temperature > 1.05 * reducing_value(equation.reducing, TEMPERATURE, x):
+        return density_between(equation, temperature, pressure, x, 0.0, math.inf)
+    for liquid in (dense, not dense):
+        if liquid:
+            density = liquid_density(equation, temperature, pressure, x)
+        else:
+            density = gas_density(equation, temperature, pressure, x)
+        if density > 0.0:
+            return density
+    return density_between(equation, temperature, pressure, x, 0.0, math.inf)
+
+
+@borrowing
+def _gibbs_energy(equation: Equation, temperature: float, density: float, x: Array) -> float:
+    """Over RT, less what depends on temperature and composition alone."""
+    a, a_d, _, _, _, _ = residual(equation, temperature, density, x)
+    return a + a_d + math.log(density)
+
+
+@borrowing
+def stable_density(equation: Equation, temperature: float, pressure: float, x: Array) -> float:
+    """The root of least Gibbs energy."""
+    light = branch_density(equation, temperature, pressure, x, False)
+    if reduced_density(equation, light, x) > 1.0:
+        return light
+    dense = branch_density(equation, temperature, pressure, x, True)
+    is_liquid = _gibbs_energy(equation, temperature, dense, x) < _gibbs_energy(equation, temperature, light, x)
+    return dense if is_liquid else light

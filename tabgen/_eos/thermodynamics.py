@@ -1,7 +1,7 @@
 """Thermodynamic properties of homogeneous states."""
 
 import math
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from tabgen._eos.blocks import Residual, reducing_state, residual_energy
 from tabgen._eos.equation import Equation, pack
 from tabgen._eos.terms import power_ideal_term, vibration_ideal_term
+from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Fluid
+from tabgen._fluids.pairs import built_in_binaries
 from tabgen._numerics.jit import kernel
 from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.variables import Array
@@ -45,10 +47,10 @@ class IdealGas(NamedTuple):
     entropy: Array
 
 
-@cache
-def equation_of(fluids: tuple[Fluid, ...]) -> Equation:
+@lru_cache(maxsize=256)
+def equation_of(fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...] = ()) -> Equation:
     """The equation of a fluid or mixture, with each pure component at its own reference state."""
-    equation = pack(fluids)
+    equation = pack(fluids, binaries or built_in_binaries(fluids))
     temperature, density = np.array([pure.reference_point for pure in fluids]).T.copy()
     found = thermodynamics(equation, temperature, density, np.eye(len(fluids)))
     iir = np.array([pure.reference_state == "IIR" for pure in fluids])

@@ -82,7 +82,7 @@ def end_density(system: System, dense: bool) -> float:
 
 
 @borrowing
-def _update_compositions(system: System, u: Array) -> None:
+def update_compositions(system: System, u: Array) -> None:
     x = system.work.x
     for i in range(system.z.size):
         k = math.exp(u[LN_K + i])
@@ -92,7 +92,7 @@ def _update_compositions(system: System, u: Array) -> None:
 
 @borrowing
 def pressure_of(system: System, u: Array) -> float:
-    _update_compositions(system, u)
+    update_compositions(system, u)
     temperature, density = math.exp(u[LN_T]), math.exp(u[LN_RHO_2])
     compressibility = 1.0 + residual(system.equation, temperature, density, system.work.x[1])[1]
     return compressibility * density * system.equation.gas_constant * temperature
@@ -105,13 +105,13 @@ def _vapor_mass_share(system: System, u: Array) -> float:
 
 @borrowing
 def quality_of(system: System, u: Array) -> float:
-    _update_compositions(system, u)
+    update_compositions(system, u)
     return min(max(_vapor_mass_share(system, u), 0.0), 1.0)
 
 
 @borrowing
 def overall(system: System, u: Array) -> Totals:
-    _update_compositions(system, u)
+    update_compositions(system, u)
     temperature, share = math.exp(u[LN_T]), _vapor_mass_share(system, u)
     liquid = homogeneous(system.equation, temperature, math.exp(u[LN_RHO_1]), system.work.x[0])
     vapor = homogeneous(system.equation, temperature, math.exp(u[LN_RHO_2]), system.work.x[1])

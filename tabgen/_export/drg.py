@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flash import EDGE
+from tabgen._eos.flashed import EDGE
 from tabgen._export.accuracy import relative_error
 from tabgen._export.continuation import metastable_depth
 from tabgen._export.equation import Models, Values

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from tabgen._eos.flash import Flashed
+from tabgen._eos.flashed import Flashed
 from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._labelled.labels import standard_result
 from tabgen._state.properties import mole_fractions

@@ -55,6 +55,7 @@ class Fluid:
     citation: str
     reference_state: str  # "IIR", "NBP" or "triple point"
     reference_point: tuple[float, float]  # temperature and density of the saturated liquid there
+    native_reference: tuple[float, float]  # enthalpy and entropy per kilogram there, from the equation's own zero
     equation: Entry = field(compare=False, repr=False)  # CoolProp's record, without its saturation curves
 
 
@@ -110,6 +111,10 @@ def fluid(name: str) -> Fluid:
     return _load(_index()[match_key(name)])
 
 
+def atoms_of(pure: Fluid) -> dict[str, int]:
+    return {symbol: int(count or 1) for symbol, count in re.findall(r"([A-Z][a-z]?)(\d*)", pure.formula)}
+
+
 def refrigerant_number(pure: Fluid) -> str | None:
     return next((word for word in pure.aliases if re.match(r"R[CE]?\d", word)), None)
 
@@ -141,6 +146,7 @@ def _load(name: str) -> Fluid:
         citation=equation["BibTeX_EOS"],
         reference_state=reference_state,
         reference_point=(state.T(), state.rhomolar()),
+        native_reference=(state.hmass(), state.smass()),
         equation=equation,
     )
 

@@ -1,113 +1,62 @@
-"""Binary parameters of the multi-fluid equation of state (Kunz and Wagner 2012), published or estimated."""
+"""The built-in parameters of each pair of fluids: published, refitted to measurements, or estimated."""
 
-import math
-import re
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
-import numpy as np
+from tabgen._fluids.binary import PARAMETERS, Binary
+from tabgen._fluids.database import Entry, Fluid, read_data
+from tabgen._fluids.estimates import estimated_gamma, has_estimate
 
-from tabgen._fluids.database import Entry, Fluid, fluid, read_data
-from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import Array
-
-_ANALOGUES = 4  # leaving each published pair out in turn, more gain nothing
-_HEAVIEST = 520.0  # K; the highest critical temperature of a molecule that estimates draw on
-_HALOGENS = ("F", "Cl", "Br", "I")
+# Uncertainties, as `Binary` has them. docs/models.md gives the reasons for their sizes.
+UNCHECKED, _UNKNOWN = 0.25, 3.0
 
 
-@dataclass(frozen=True)
-class Pair:
-    """Reducing parameters for an ordered pair, and its departure function."""
-
-    beta_t: float
-    gamma_t: float
-    beta_v: float
-    gamma_v: float
-    source: str
-    estimated: bool = False
-    departure_weight: float = 0.0
-    departure: Entry = field(default_factory=dict)
-    gas_only: bool = False  # nothing is known of the pair, which matters little only in a thin gas
+def built_in_binaries(fluids: tuple[Fluid, ...]) -> tuple[Binary, ...]:
+    return tuple(built_in(first, second) for first, second in combinations(fluids, 2))
 
 
-def pair(first: Fluid, second: Fluid) -> Pair:
-    return _published(first, second) or _estimated(first, second)
+@cache
+def built_in(first: Fluid, second: Fluid) -> Binary:
+    checks = read_data("tabgen._fluids", "pair_checks")
+    if f"{second.name}/{first.name}" in checks:
+        return built_in(second, first).reversed()
+    binary = published(first, second) or estimated(first, second)
+    check = checks.get(f"{first.name}/{second.name}")
+    return _checked(binary, check) if check else binary
 
 
-def reducing_state(pure: Fluid) -> tuple[float, float]:
-    """The temperature and molar volume that reduce a fluid's equation."""
-    reducing = pure.equation["STATES"]["reducing"]
-    return reducing["T"], 1 / reducing["rhomolar"]
-
-
-def combined_reducing_state(first: Fluid, second: Fluid) -> tuple[float, float]:
-    """The Lorentz-Berthelot means, which gamma_t and gamma_v multiply."""
-    (t1, v1), (t2, v2) = reducing_state(first), reducing_state(second)
-    return math.sqrt(t1 * t2), (math.cbrt(v1) + math.cbrt(v2)) ** 3 / 8
-
-
-def _published(first: Fluid, second: Fluid) -> Pair | None:
+def published(first: Fluid, second: Fluid) -> Binary | None:
     listed = read_data("tabgen._fluids", "pairs")
     forward, backward = (listed.get(f"{one.name}/{other.name}") for one, other in ((first, second), (second, first)))
     if not (row := forward or backward):
         return None
     beta_t, gamma_t, beta_v, gamma_v, source, *departure = row
-    beta_t, beta_v = (beta_t, beta_v) if forward else (1 / beta_t, 1 / beta_v)
-    if not departure:
-        return Pair(beta_t, gamma_t, beta_v, gamma_v, source)
-    (name, weight), functions = departure, read_data("tabgen._fluids", "departure_functions")
-    if name not in functions:
-        raise InputError(f"fluid: tabgen lacks the departure function of {first.name}/{second.name}.")
-    return Pair(beta_t, gamma_t, beta_v, gamma_v, source, False, weight, functions[name])
+    binary = Binary(beta_t, gamma_t, beta_v, gamma_v, source, UNCHECKED, *departure)
+    return binary if forward else binary.reversed()
 
 
-def atoms_of(pure: Fluid) -> dict[str, int]:
-    return {symbol: int(count or 1) for symbol, count in re.findall(r"([A-Z][a-z]?)(\d*)", pure.formula)}
+def estimated(first: Fluid, second: Fluid) -> Binary:
+    """Without the pair's own parameters, if it has any."""
+    if not (has_estimate(first) and has_estimate(second)):
+        source = "the Lorentz-Berthelot rules, for a thin gas only"
+        return Binary(1.0, 1.0, 1.0, 1.0, source, _UNKNOWN, estimated=True, gas_only=True)
+    gamma_t, uncertainty = estimated_gamma(first, second)
+    source = f"gamma_t = {gamma_t:.4f}, estimated from the published pairs of like molecules"
+    return Binary(1.0, gamma_t, 1.0, 1.0, source, uncertainty, estimated=True)
 
 
-def _character(pure: Fluid) -> Array | None:
-    """Where a small organic molecule lies between hydrocarbon, fluorocarbon and chlorocarbon, and its size."""
-    atoms = atoms_of(pure)
-    ligands = sum(atoms.values()) - atoms.get("C", 0)
-    if "C" not in atoms or not ligands:
-        return None
-    fluorine, hydrogen = atoms.get("F", 0) / ligands, atoms.get("H", 0) / ligands
-    heavy = sum(atoms.get(symbol, 0) for symbol in _HALOGENS[1:]) / ligands
-    polarity = 2 * math.sqrt(hydrogen * (1 - hydrogen))
-    return np.array([fluorine, heavy, polarity, 0.5 * math.log(pure.critical_density)])
-
-
-@cache
-def _analogues() -> list[tuple[Fluid, Fluid, Array, float]]:
-    """Published pairs of small organic molecules, in both orders, with their character and gamma_t."""
-    found = []
-    for names, (_, gamma_t, *_) in read_data("tabgen._fluids", "pairs").items():
-        first, second = map(fluid, names.split("/"))
-        if max(first.critical_temperature, second.critical_temperature) < _HEAVIEST:
-            one, other = _character(first), _character(second)
-            if one is not None and other is not None:
-                found.append((first, second, np.concatenate([one, other]), gamma_t))
-                found.append((second, first, np.concatenate([other, one]), gamma_t))
-    return found
-
-
-def _is_like_an_analogue(pure: Fluid) -> bool:
-    """A light hydrocarbon or halocarbon, or a molecule that is one itself. An alcohol or a siloxane is neither."""
-    if _character(pure) is None or pure.name in ("Methanol", "Ethanol"):
-        return False
-    plain = set(atoms_of(pure)) <= {"C", "H", *_HALOGENS} and pure.critical_temperature < 1.1 * _HEAVIEST
-    return plain or any(analogue[0] == pure for analogue in _analogues())
-
-
-@cache
-def _estimated(first: Fluid, second: Fluid) -> Pair:
-    """Take gamma_t from the published pairs whose molecules are most alike; the other parameters are one."""
-    if not (_is_like_an_analogue(first) and _is_like_an_analogue(second)):
-        return Pair(1.0, 1.0, 1.0, 1.0, "the Lorentz-Berthelot rules, for a thin gas only", True, gas_only=True)
-    character = np.concatenate([np.ravel(each) for each in map(_character, (first, second)) if each is not None])
-    others = [analogue for analogue in _analogues() if {analogue[0], analogue[1]} != {first, second}]
-    nearest = sorted(others, key=lambda analogue: round(math.dist(analogue[2], character), 12))[:_ANALOGUES]
-    names = ", ".join(f"{analogue[0].name}/{analogue[1].name}" for analogue in nearest)
-    gamma_t = float(np.median([analogue[3] for analogue in nearest]))
-    return Pair(1.0, gamma_t, 1.0, 1.0, f"estimated from {names}", estimated=True)
+def _checked(binary: Binary, check: Entry) -> Binary:
+    if "gamma_t" in check:
+        parameters = {name: check[name] for name in PARAMETERS}
+        binary = replace(binary, **parameters, source=check["source"], estimated=False)
+    if "points" in check:
+        low, high = check["temperatures"]
+        left_out = check.get("left_out_deviation")
+        evidence = (
+            f"{check['mean_deviation']} % on average from {check['points']} bubble pressures at {low:.0f}-{high:.0f} K"
+        )
+        evidence += f", to which it is fitted; {left_out} % on points left out" if left_out else ""
+        evidence += f"; measured in {', '.join(f'doi:{each}' for each in check['papers'])}"
+        binary = replace(binary, evidence=evidence, temperatures=(low, high))
+    return replace(binary, uncertainty=check["uncertainty"], doubt=check.get("doubt", ""))

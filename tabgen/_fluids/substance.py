@@ -7,9 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
+from tabgen._fluids.binary import Binary
 from tabgen._fluids.blends import blend_names, find_blend
 from tabgen._fluids.database import Fluid, find_fluid, fluid_names, read_data
-from tabgen._fluids.pairs import Pair, pair
+from tabgen._fluids.pairs import built_in
 from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.names import match_key
 from tabgen._vocabulary.variables import Array
@@ -38,6 +39,7 @@ class Substance:
     name: str
     components: tuple[Fluid | SimpleFluid, ...]
     mole_fractions: tuple[float, ...] | None  # None where the user gives the composition
+    own_pairs: tuple[tuple[str, Binary], ...] = ()  # the user's, under the names that `pairs` gives them
 
     @property
     def names(self) -> list[str]:
@@ -63,22 +65,27 @@ class Substance:
         """The names of each component whose fraction can vary."""
         return [] if self.mole_fractions else [component.aliases for component in self.components]
 
-    def pairs(self) -> dict[str, Pair]:
-        fluids = self.fluids if self.has_equation else ()
-        return {f"{first.name}/{second.name}": pair(first, second) for first, second in combinations(fluids, 2)}
-
-    def _pairs_by_index(self) -> dict[tuple[int, int], Pair]:
-        return dict(zip(combinations(range(len(self.components)), 2), self.pairs().values()))
+    def pairs(self) -> dict[str, Binary]:
+        own, fluids = dict(self.own_pairs), self.fluids if self.has_equation else ()
+        named = {f"{first.name}/{second.name}": (first, second) for first, second in combinations(fluids, 2)}
+        return {name: own.get(name) or built_in(*pair) for name, pair in named.items()}
 
     @property
-    def estimated_pairs(self) -> list[tuple[int, int]]:
-        """The components, by index, whose mixture parameters are not published."""
-        return [indices for indices, own in self._pairs_by_index().items() if own.estimated]
+    def binaries(self) -> tuple[Binary, ...]:
+        return tuple(self.pairs().values())
+
+    def pairs_by_index(self) -> dict[tuple[int, int], Binary]:
+        return dict(zip(combinations(range(len(self.components)), 2), self.binaries))
+
+    @property
+    def predicted_pairs(self) -> list[tuple[int, int]]:
+        """The components, by index, whose mixture parameters are estimated or in doubt."""
+        return [indices for indices, own in self.pairs_by_index().items() if own.estimated or own.doubt]
 
     @property
     def gas_only_pairs(self) -> list[tuple[int, int]]:
         """Those of them for which no estimate can be made."""
-        return [indices for indices, own in self._pairs_by_index().items() if own.gas_only]
+        return [indices for indices, own in self.pairs_by_index().items() if own.gas_only]
 
 
 def gas_only_caveat(substance: Substance) -> str:

@@ -12,22 +12,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import tabgen
-from tabgen._fluids import pairs
 from tabgen._fluids.database import coolprop, fluid, fluid_names, refrigerant_number
+from tabgen._maintenance import accuracy_of_pairs, markdown_table
 from tabgen._maintenance.surfaces import coolprop_models
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import read_measurements
 from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
+from tabgen._transport.parameters import coefficients
 from tabgen._transport.pure_fluids import choice_for
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, UNCERTAINTIES, VISCOSITY, Array, Status
 
 # The series of pure-fluids.csv that are more than 10 % off, with the reason.
 EXPLAINED = {
     ("R113", CONDUCTIVITY, "vapor"): "NIST's later check values are as far below this series, and are followed",
+    ("R1336mzz(Z)", CONDUCTIVITY, "liquid"): "the correlation of 2020 rests on measurements that this value predates",
     ("R21", VISCOSITY, "sat_liquid"): "entropy scaling is fitted to measurements of R21, and they outrank this series",
 }
 _OWN_DILUTE_GAS = {("R22", CONDUCTIVITY), ("R124", CONDUCTIVITY)}  # docs/models.md says why
+_NEWER = {("R1336mzz(Z)", CONDUCTIVITY), *((name, VISCOSITY) for name in coefficients("reference_viscosities"))}
 _PSEUDO_PURE = ("R404A", "R407C", "R410A", "R507A")
 _LIQUID: dict[str, Any] = {"temperature": np.linspace(240, 320, 9), "pressure": 4e6}
 _MODELS = ["default", "entropy_scaling", "mclinden2000", "huber1992"]
@@ -35,7 +38,7 @@ _MODELS = ["default", "entropy_scaling", "mclinden2000", "huber1992"]
 
 def follows_coolprop(name: str, key: str) -> bool:
     choice = choice_for(fluid(name), key)
-    return {choice["gas"], choice["dense"]} <= {"coolprop", "reference"} and (name, key) not in _OWN_DILUTE_GAS
+    return {choice["gas"], choice["dense"]} <= {"coolprop", "reference"} and (name, key) not in _OWN_DILUTE_GAS | _NEWER
 
 
 def pure_series(folder: Path) -> pd.DataFrame:
@@ -124,12 +127,6 @@ def _cell(deviations: ArrayLike) -> str:
     return f"{np.abs(found).mean():.2f} ({found[np.argmax(np.abs(found))]:+.1f}){missing}"
 
 
-def _table(header: list[str], rows: Iterable[Iterable[object]]) -> str:
-    return "\n".join(
-        "| " + " | ".join(map(str, row)).replace("_", " ") + " |" for row in [header, ["---"] * len(header), *rows]
-    )
-
-
 def _data_sets(path: Path) -> str:
     ours, rows = tabgen.compare(path, _MODELS).points, []
     for data in read_measurements(path, None, None, None):
@@ -146,7 +143,7 @@ def _data_sets(path: Path) -> str:
             rows.append(
                 [name, kind, f"{source}{fitted}", len(points), *cells, _cell(100 * (theirs / points["value"] - 1))]
             )
-    return _table(["Fluid", "Property", "Source", "Points", *_MODELS, "CoolProp"], rows)
+    return markdown_table(["Fluid", "Property", "Source", "Points", *_MODELS, "CoolProp"], rows)
 
 
 def _refits() -> Array:
@@ -161,7 +158,7 @@ def _series_off(series: pd.DataFrame) -> str:
         [each.fluid, each.property, each.phase, f"{each.aad:.1f}", each.source, EXPLAINED.get(each[1:4], "")]
         for each in series[series["aad"] > 3].itertuples()
     ]
-    return _table(["Fluid", "Property", "Phase", "Mean deviation", "Source", "Note"], rows)
+    return markdown_table(["Fluid", "Property", "Phase", "Mean deviation", "Source", "Note"], rows)
 
 
 def _surface_tension(folder: Path) -> str:
@@ -182,7 +179,7 @@ def _surface_tension(folder: Path) -> str:
         ]
         theirs = coolprop().PropsSI("I", "T", temperature, "Q", 0, name)
         rows.append([name, "CoolProp's correlation", "240 to 300 K", _cell(100 * (ours / theirs - 1))])
-    return _table(["Blend", "Against", "Temperatures", "Deviation"], rows)
+    return markdown_table(["Blend", "Against", "Temperatures", "Deviation"], rows)
 
 
 def page(folder: Path) -> str:
@@ -201,15 +198,11 @@ def page(folder: Path) -> str:
         for name in _PSEUDO_PURE
     ]
     series, held, refits = pure_series(folder), coverage(folder), _refits()
-    published = pairs._analogues()[::2]
-    errors = np.abs(
-        [[pairs._estimated(first, second).gamma_t - gamma, 1 - gamma] for first, second, _, gamma in published]
-    ).mean(axis=0)
     lin = [[f"R22/{other}", _cell(lin_against_filippov(other))] for other in ("R12", "R114", "R152a")]
     return (Path(__file__).with_name("accuracy.md.in").read_text(encoding="utf-8")).format(
         version=coolprop().get_global_param_string("version"),
         measured=_data_sets(folder / "measured.csv"),
-        pseudo_pure=_table(["Blend", "Property", *_MODELS, "CoolProp as a mixture"], pseudo_pure),
+        pseudo_pure=markdown_table(["Blend", "Property", *_MODELS, "CoolProp as a mixture"], pseudo_pure),
         computed=_data_sets(folder / "computed.csv"),
         hfo=_data_sets(folder / "hfo-blends.csv"),
         surface_tension=_surface_tension(folder),
@@ -217,7 +210,7 @@ def page(folder: Path) -> str:
         off=_series_off(series),
         off_3=(series["aad"] > 3).sum(),
         off_10=(series["aad"] > 10).sum(),
-        fitted=_table(
+        fitted=markdown_table(
             ["Fluid", "Property", "Phase", "Mean deviation"],
             series.query("source == 'fitted'").round(1).to_numpy()[:, :4],
         ),
@@ -227,17 +220,15 @@ def page(folder: Path) -> str:
         points=len(held),
         held=held["held"].mean(),
         median=held["uncertainty"].median(),
-        coverage=_table(
+        coverage=markdown_table(
             ["Property", "Points", "Held", "Median uncertainty"],
             [
                 [name, len(each), f"{each['held'].mean():.0%}", f"{each['uncertainty'].median():.1%}"]
                 for name, each in held.groupby("property")
             ],
         ),
-        lin=_table(["Blend", "lin1992 against filippov"], lin),
-        pairs=len(published),
-        estimated=errors[0],
-        plain=errors[1],
+        lin=markdown_table(["Blend", "lin1992 against filippov"], lin),
+        **accuracy_of_pairs.figures(folder),
     )
 
 

@@ -25,7 +25,7 @@ from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
 from tabgen._transport.critical import enhancement
 from tabgen._transport.interface import ConductivityCorrelation, Correlation
-from tabgen._transport.pure_fluids import Combined
+from tabgen._transport.joined import GasAndDense
 from tabgen._transport.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
 
@@ -111,7 +111,7 @@ def _choose(
     with_gas = {name: each for name, each in found.items() if name != "entropy_scaling"}
     of_gas = _score(pure, with_gas, viscosity, points[is_gas])
     gas = _pick(with_gas, of_gas)
-    with_dense = {name: Combined(found[gas], each) for name, each in found.items() if name != "gas_polynomial"}
+    with_dense = {name: GasAndDense(found[gas], each) for name, each in found.items() if name != "gas_polynomial"}
     of_dense = _score(pure, with_dense, viscosity, points[~is_gas])
     dense = _pick(with_dense, of_dense)
     gas = _pick(with_gas, of_gas, favourite=dense)
@@ -120,7 +120,7 @@ def _choose(
         if score.points:
             record[f"{part}_evidence"] = f"{score.points} {'measured' if score.measured else 'computed'} values"
             record[f"{part}_deviations"] = {name: round(each, 1) for name, each in score.deviations.items()}
-    return record, Combined(found[gas], found[dense])
+    return record, GasAndDense(found[gas], found[dense])
 
 
 def main() -> None:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from tabgen._fluids.binary import combined_reducing_state, reducing_state
 from tabgen._fluids.database import Fluid, coolprop, find_fluid
-from tabgen._fluids.pairs import combined_reducing_state, reducing_state
 
 # Bell, J. Phys. Chem. Ref. Data 51 (2022) 013103: only this value gives the check value of its Table XI.
 _CORRECTIONS = {frozenset(["R1234yf", "R1234ze(E)"]): {"gammaT": 0.993309}}

@@ -23,6 +23,7 @@ _THICKEST = 0.2  # Pa s; beyond it a correlation is running into its pole
 _SMOOTH, _WORST_POINT = 0.35, 8.0  # mean and greatest difference in percent, within which no narrower fit is tried
 _SMOOTH_WHEN_HOT = 0.06  # a range beyond 700 K must cost next to nothing
 _WORST_ACCEPTED = 1.0  # mean difference in percent; a poorer fit is left out
+_ROOM, _OVERLAP = 300.0, 0.75  # K; and the share of its end at which a second surface begins
 _WITH_SECOND_VISCOSITY = ("R22", "R124", "R152a")  # whose first is a generalised model
 _CROSSOVER_KEYS = {
     "R0": "r_0",
@@ -89,6 +90,14 @@ def widest_surface(pure: Fluid, transport_property: str, name: str) -> Entry:
         ):
             return record
     return min(records, key=lambda each: each["mean_percent"])
+
+
+def hot_surface(pure: Fluid, transport_property: str, cold: Entry) -> Entry | None:
+    """A second one for a cryogen, whose first does not reach room temperature."""
+    if cold["temperatures"][1] > _ROOM or pure.max_temperature < _ROOM:
+        return None
+    low, high = _OVERLAP * cold["temperatures"][1], min(pure.max_temperature, 1000.0)
+    return _fit_surface(pure, transport_property, pure.coolprop_name, low, high)
 
 
 def _robust_fit(design: Array, target: Array, weight: Array, stiffness: Array) -> Array:
@@ -200,6 +209,8 @@ def main() -> None:
             print(f"{name} {transport_property}: mean {record['mean_percent']} %, worst {record['worst_percent']} %")
             if record["mean_percent"] <= _WORST_ACCEPTED:
                 tables[f'"{name}".{transport_property}'] = record
+            if hot := hot_surface(fluid(name), transport_property, record):
+                tables[f'"{name}".hot_{transport_property}'] = hot
     for name in _WITH_SECOND_VISCOSITY:
         tables[f'"{name}".second_{VISCOSITY}'] = widest_surface(
             fluid(name), VISCOSITY, _with_second_viscosity(fluid(name))

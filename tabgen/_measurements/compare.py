@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from tabgen._fluids.substance import gas_only_caveat
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import EQUATION, Measurements
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import warn
+from tabgen._state.own_pairs import with_own_pairs
 from tabgen._state.selection import select
 from tabgen._transport.registry import canonical_name, model_names
 from tabgen._vocabulary.errors import InputError
@@ -55,6 +58,7 @@ def compare(
     fluid: str | Sequence[str] | None = None,
     source: str | None = None,
     fluids: Mapping[str, object] | None = None,
+    pairs: Mapping[str, object] | Paths | None = None,
 ) -> Comparison:
     """Compare models with the measurements in CSV, TSV, xlsx or ThermoML files.
 
@@ -64,9 +68,10 @@ def compare(
         fluid: The fluid to take from the data, or that of a file that names none.
         source: The source to take from the data.
         fluids: Fluids of your own, as in a config.
+        pairs: Mixture parameters of your own, as for `properties`.
 
     >>> from pathlib import Path
-    >>> _ = Path("made-up.csv").write_text("T (degC),p (bar),viscosity (uPa s)\\n0,10,270")
+    >>> _ = Path("made-up.csv").write_text("T (degC),p (bar),viscosity (uPa s)\\n0,10,272")
     >>> round(compare("made-up.csv", fluid="R134a").points["deviation"].abs().max())
     0
     """
@@ -76,6 +81,9 @@ def compare(
     by_property = _by_property(names)
     reasons: list[str] = []
     sets = read_measurements(data, fluid, source, fluids)
+    sets = [replace(each, substance=with_own_pairs(each.substance, pairs, Path(), all_apply=False)) for each in sets]
+    if pairs and not any(each.substance.own_pairs for each in sets):
+        raise InputError("pairs: the data hold none of these pairs.")
     frames = [frame for each in sets for frame in _deviations(each, by_property, reasons)]
     if not frames:
         raise InputError(
@@ -129,8 +137,13 @@ def _deviations(data: Measurements, by_property: dict[str, list[str]], reasons: 
             )
             yield _frame(part, label, results, calculated, results[f"{transport_property}_status"])
     if len((part := data.informing(EQUATION)).points):  # which is the same whatever the transport model
+        if part.substance.gas_only_pairs and part.points["quality"].notna().any():
+            reasons.append(f"{len(part.points)} points are left out: {gas_only_caveat(part.substance)}")
+            return
         results = evaluate(part, Calculator(part.substance, select(None, part.substance)))
-        calculated = np.where(part.points["property"] == "density", results["density"], results["surface_tension"])
+        kinds = part.points["property"]
+        cases = [kinds == "density", kinds == "surface_tension"]
+        calculated = np.select(cases, [results["density"], results["surface_tension"]], results["pressure"])
         yield _frame(part, "default", results, calculated, results["status"])
 
 

@@ -8,14 +8,16 @@ import pandas as pd
 
 from tabgen._fluids.substance import resolve
 from tabgen._format.output import refuse_overwriting
+from tabgen._measurements.fit_pair import fit_pair
 from tabgen._measurements.fit_points import Points
-from tabgen._measurements.fit_result import FitResult
+from tabgen._measurements.fit_result import FitResult, summary
 from tabgen._measurements.predict import evaluate
 from tabgen._measurements.problems import problem_for
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import warn
+from tabgen._state.own_pairs import PAIR_MODEL
 from tabgen._state.selection import select
 from tabgen._state.settings import whole_number
 from tabgen._transport.registry import FILIPPOV, FIT_KINDS
@@ -41,25 +43,35 @@ def fit(
     Args:
         data: A file of measurements, or several. For lin1992 it may be "filippov".
         model: "mclinden2000", "klein1997" (the viscosity shape factor), "perkins2011", "latini1992", "lin1992",
-            "binary", or a registered model of your own that has parameters.
+            "binary", "pair" (the equation of state's), or a registered model of your own that has parameters.
         property: "thermal_conductivity" or "viscosity", if the data hold both.
         fluid: The fluid to take from the data, or that of a file that names none.
         source: The source to take from the data.
-        terms: The length of a built-in model's polynomial.
+        terms: The length of a built-in model's polynomial, or the number of a pair's parameters.
         fluids: Fluids of your own, as in a config.
-        output: A .toml file, which a config can then name as a model.
+        output: A .toml file, which a config can then name as a model, or as `pairs`.
 
     >>> import tabgen
     >>> result = tabgen.fit("filippov", "lin1992", fluid=["R22", "R152a"], terms=2)
     >>> len(result.values["C"])
     2
     """
-    model = choose("model to fit", model, FIT_KINDS)
+    model = choose("model to fit", model, dict.fromkeys([*FIT_KINDS, PAIR_MODEL]))
     terms = None if terms is None else whole_number(terms, "terms")
     refuse_overwriting(output, data)
     from_rule = model == "lin1992" and isinstance(data, str) and data.lower() == FILIPPOV
     sets = [_filippov_values(fluid)] if from_rule else read_measurements(data, fluid, source, fluids)
-    points = Points(model, *_one_set(sets, model, property))
+    if model in FIT_KINDS:
+        result = _fit_transport(Points(model, *_one_set(sets, model, property)), terms, from_rule)
+    else:
+        result = fit_pair(sets, terms)
+    if output is not None:
+        result.write(output)
+    return result
+
+
+def _fit_transport(points: Points, terms: int | None, from_rule: bool) -> FitResult:
+    model = points.model
     everything = np.ones(points.values.size, bool)
     problem = problem_for(model, points.substance, points.states, points.property, terms)
     if not problem.free:
@@ -70,26 +82,16 @@ def fit(
         )
     with np.errstate(all="ignore"):
         vector, spread = points.solve(problem, everything)
-        fitted, left_out = 100 * points.deviations(problem, vector), 100 * points.left_out(problem)
-    deviations = {
-        "points": fitted.size,
-        "aad": np.abs(fitted).mean(),
-        "bias": fitted.mean(),
-        "worst": fitted[np.argmax(np.abs(fitted))],
-    }
-    deviations |= {"left_out_aad": np.abs(left_out).mean(), "left_out_worst": left_out[np.argmax(np.abs(left_out))]}
-    result = FitResult(
+        deviations = summary(points.deviations(problem, vector), points.left_out(problem))
+    return FitResult(
         model,
         points.property,
         points.substance.names,
         {key: np.asarray(value).tolist() for key, value in (problem.held | problem.named(vector)).items()},
         {key: value.tolist() for key, value in problem.named(spread).items()},
-        {key: value if key == "points" else round(float(value), 4) for key, value in deviations.items()},
+        deviations,
         points.provenance | {"predicted": from_rule},
     )
-    if output is not None:
-        result.write(output)
-    return result
 
 
 def _one_set(sets: list[Measurements], model: str, wanted: str | None) -> tuple[Measurements, str]:

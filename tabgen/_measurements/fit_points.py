@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tabgen._eos.flash import with_stand_ins
 from tabgen._measurements import regression
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.problems import Problem
@@ -40,7 +41,9 @@ def _by_equation(model: str, data: Measurements) -> _Usable:
     x = np.ascontiguousarray(data.x[:, marked])
     with np.errstate(all="ignore"):
         found = calculator.flash(TEMPERATURE_DENSITY, temperature[marked], results["density"][marked], x)
-        states = States.from_flash(calculator.equation, found, x, saturated=False)
+        states = States.from_flash(
+            calculator.equation, with_stand_ins(calculator.equation, found, x), x, saturated=False
+        )
         states.viscosity = calculator.transport.default_viscosity(states).total
     return _Usable(marked, states, values * divisor(data, results), float(np.max(np.nan_to_num(results["pressure"]))))
 

@@ -1,13 +1,35 @@
 """What a fit returns, as text and as a parameter file."""
 
+import json
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
 import tomli_w
 
 from tabgen._format.output import write_file
+from tabgen._state.own_pairs import PAIR_MODEL
 from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.variables import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def summary(fitted: Array, left_out: Array) -> dict[str, float]:
+    """`FitResult.deviations`, from relative ones."""
+    relative = {
+        "aad": np.abs(fitted).mean(),
+        "bias": fitted.mean(),
+        "worst": fitted[np.argmax(np.abs(fitted))],
+        "left_out_aad": np.abs(left_out).mean(),
+        "left_out_worst": left_out[np.argmax(np.abs(left_out))],
+    }
+    return {"points": fitted.size} | {key: round(100 * float(value), 4) for key, value in relative.items()}
 
 
 @dataclass
@@ -25,6 +47,22 @@ class FitResult:
     uncertainties: dict[str, list[float]]
     deviations: dict[str, float]
     _provenance: dict[str, object] = field(repr=False)
+    _draw: Callable[[], "Figure"] | None = field(default=None, repr=False, compare=False)
+
+    def plot(self, output: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw a fitted pair's p-x diagram with the measured points, and return the matplotlib Figure.
+
+        Args:
+            output: A .png, .svg, .pdf or .jpg file to save it as.
+        """
+        from tabgen._plot.figures import save
+
+        if self._draw is None:
+            raise InputError(f"only a pair's fit has a plot. `compare` draws the deviations of {self.model}.")
+        figure = self._draw()
+        if output is not None:
+            save(figure, output)
+        return figure
 
     def write(self, output: str | os.PathLike[str]) -> None:
         """Write a parameter file, which a config can name as a model.
@@ -37,8 +75,13 @@ class FitResult:
         entry = {key: value for key, value in vars(self).items() if not key.startswith("_")} | self._provenance
         write_file(
             output,
-            "# Written by `tabgen fit`. Name this file as a model in a config.\n" + tomli_w.dumps({"fit": [entry]}),
+            f"# Written by `tabgen fit`. Use it in a config as: {self._usage(Path(output).name)}\n"
+            + tomli_w.dumps({"fit": [entry]}),
         )
+
+    def _usage(self, path: str) -> str:
+        quoted = json.dumps(path)
+        return f"pairs = {quoted}" if self.model == PAIR_MODEL else f"[models] {self.property} = {quoted}"
 
     def __str__(self) -> str:
         lines = [f"{self.model} for the {self.property} of {'/'.join(self.fluid)}"]
@@ -51,12 +94,12 @@ class FitResult:
             f"{found['points']} fitted points: "
             f"AAD {found['aad']:.2f} %, bias {found['bias']:.2f} %, worst {found['worst']:.2f} %"
         )
+        units = "isotherms" if self.model == PAIR_MODEL else "points"
         if math.isnan(found["left_out_aad"]):
-            lines.append("Too few points to leave any out, so the fit is not validated.")
+            lines.append(f"Too few {units} to leave any out, so the fit is not validated.")
         else:
-            lines.append(
-                f"Points left out in turn: AAD {found['left_out_aad']:.2f} %, worst {found['left_out_worst']:.2f} %"
-            )
+            deviations = f"AAD {found['left_out_aad']:.2f} %, worst {found['left_out_worst']:.2f} %"
+            lines.append(f"{units.capitalize()} left out in turn: {deviations}")
         return "\n".join(lines)
 
     def _spread(self, name: str, term: int) -> str:

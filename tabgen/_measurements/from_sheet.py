@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
-from tabgen._measurements.records import PROPERTIES, Measurements, Skipped, require_computable
+from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, Measurements, Skipped
 from tabgen._reading.headers import STATE_COLUMNS, is_fraction, parse_heading
 from tabgen._reading.sheet import Sheet
-from tabgen._reading.spellings import conversion
+from tabgen._reading.spellings import Conversion, conversion
 from tabgen._vocabulary.composition import converted, match_fractions, with_rest
 from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.variables import Array
@@ -23,6 +23,8 @@ _PROPERTY_NAMES = {
     "kinematic_viscosity": ("nu", "ν"),
     "thermal_diffusivity": ("diffusivity", "a", "alpha", "α"),
     "surface_tension": ("surf tension", "sigma", "σ"),
+    "bubble_pressure": ("bubble point pressure", "p bubble", "p bub", "vapor pressure", "vapour pressure"),
+    "dew_pressure": ("dew point pressure", "p dew"),
 }
 VOCABULARY = {
     **STATE_COLUMNS,
@@ -30,6 +32,7 @@ VOCABULARY = {
     "fluid": ("components", "refrigerant", "substance"),
     "phase": ("state",),
     "source": ("reference", "author", "first author"),
+    "doi": (),
     "unit": ("units",),
     **dict.fromkeys(("property", "value", "year", "composition", "mole_fractions", "mass_fractions"), ()),
 }
@@ -83,18 +86,17 @@ def _values(sheet: Sheet) -> Iterator[tuple[str | Array, Array]]:
         properties = _each_distinct(sheet, "property", names, _property)
         units = sheet.texts("unit") or [sheet.unit(column)] * len(names)
 
-        def factor(text: str) -> float:
+        def to_si(text: str) -> Conversion:
             name, _, unit = text.partition(" ")
             if not unit and sheet.column("unit") is not None:
                 raise InputError("the unit is missing")
             if (found := conversion(unit or PROPERTIES[name].units, PROPERTIES[name].units)) is None:
                 raise InputError(f"{unit!r} is not a unit of {name}")
-            return found.factor
+            return found
 
-        yield (
-            np.array(properties),
-            sheet.numbers(column) * _each_distinct(sheet, "unit", list(map(" ".join, zip(properties, units))), factor),
-        )
+        conversions = _each_distinct(sheet, "unit", list(map(" ".join, zip(properties, units))), to_si)
+        factors, offsets = np.transpose(conversions)
+        yield np.array(properties), sheet.numbers(column) * factors + offsets
         return
     for name in _PROPERTY_NAMES:
         if (values := sheet.in_si(name, PROPERTIES[name].units)) is not None:
@@ -161,6 +163,11 @@ def _states(sheet: Sheet, density_unit: str) -> pd.DataFrame:
 def _checked_points(sheet: Sheet, states: pd.DataFrame, properties: str | Array, values: Array) -> pd.DataFrame:
     points = states.assign(property=properties, value=values)
     points["quality"] = points["quality"].mask(points["property"] == "surface_tension", points["quality"].fillna(0))
+    for name, quality in SATURATION_PRESSURES.items():
+        own = points["property"] == name
+        contradicted = own & points["value"].notna() & (points["quality"] == 1 - quality)
+        _refuse_where(sheet, contradicted, None, f"a {name.replace('_', ' ')} is not that of the phase it states")
+        points["quality"] = points["quality"].mask(own, quality)
     points["density"] = points["density"].mask(points["property"] == "density")
     stateless = points[["pressure", "density", "quality"]].isna().all(axis=1) & points["value"].notna()
     _refuse_where(sheet, stateless, None, "it needs a pressure, a density, or a phase such as 'saturated liquid'")
@@ -176,7 +183,7 @@ def _substances(sheet: Sheet, names: Array, fluid: Substance | None, own: Mappin
             raise InputError("the fluid is not named. Add a `fluid` column, or give the fluid as an option")
         try:
             listed = [name.strip() for name in re.split("[&/+]", text)]
-            return require_computable(resolve(listed, own) if text or fluid is None else fluid)
+            return resolve(listed, own) if text or fluid is None else fluid
         except InputError as reason:
             row = sheet.rows[int(np.argmax(names == text))][0]
             return f"of row {row} and its like in {sheet.origin}: {str(reason).rstrip('.')}"
@@ -195,6 +202,10 @@ def measurements_in(
     densities = states["density"].where(states["quality"].notna() | (states["pressure"].notna() & (not measured)))
     if densities.notna().any() and sheet.column("property") is None:
         measured.append(("density", densities.to_numpy()))
+    # Where a saturated state has a pressure and nothing else, that is what was measured.
+    pressures = states["pressure"].where(states["quality"].notna())
+    if not measured and pressures.notna().any():
+        measured.append((np.where(states["quality"] == 1, "dew_pressure", "bubble_pressure"), pressures.to_numpy()))
     if not measured:
         raise InputError(f"{sheet.origin}: there is no column for the measured property ({', '.join(PROPERTIES)}).")
     empty = np.asarray(np.isnan([values for _, values in measured]).all(axis=0))
@@ -203,7 +214,8 @@ def measurements_in(
     empty[undefined] = False
     _refuse_where(sheet, empty, None, "it has no measured value")
     texts = zip(*(sheet.texts(name) or [""] * count for name in ("source", "year")))
-    states["source"] = [" ".join(filter(None, words)) or source for words in texts]
+    papers = sheet.texts("doi") or [""] * count
+    states["source"] = [" ".join(filter(None, words)) or paper or source for words, paper in zip(texts, papers)]
     tables = [_checked_points(sheet, states, *each) for each in measured]
 
     found, names = [], np.array(sheet.texts("fluid") or [""] * count)

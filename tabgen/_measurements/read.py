@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tabgen._fluids.substance import resolve
-from tabgen._measurements import from_sheet, thermoml, webbook
+from tabgen._measurements import from_sheet, side_by_side, thermoml
 from tabgen._measurements.records import Measurements, Skipped, merged
 from tabgen._reading.files import read_sheets
 from tabgen._reading.text import decode, read_bytes
@@ -31,7 +31,7 @@ def read_measurements(
             parts += thermoml.measurements_in(decode(read_bytes(path), path), path, skipped)
         else:
             for sheet in read_sheets(path, from_sheet.VOCABULARY):
-                for part in webbook.by_phase(sheet):
+                for part in side_by_side.by_phase(sheet):
                     parts += from_sheet.measurements_in(part, Path(path).stem, wanted, own, skipped)
                 sheet.warn_of_unused()
     reasons = "; ".join(f"{count} because {reason}" for reason, count in skipped.items())

@@ -28,19 +28,14 @@ PROPERTIES = {
     "thermal_diffusivity": Measurable("m2 s-1", CONDUCTIVITY),
     "surface_tension": Measurable("N m-1", EQUATION),
     "density": Measurable("kg m-3", EQUATION),
+    "bubble_pressure": Measurable("Pa", EQUATION),
+    "dew_pressure": Measurable("Pa", EQUATION),
 }
+SATURATION_PRESSURES = {"bubble_pressure": 0.0, "dew_pressure": 1.0}  # with their quality
 
 
 class CannotCompute(InputError):
     """A system that is skipped, while the rest of its file is used."""
-
-
-def require_computable(substance: Substance) -> Substance:
-    try:
-        substance.pairs()
-    except InputError as reason:
-        raise CannotCompute(str(reason).removeprefix("fluid: ").rstrip(".")) from None
-    return substance
 
 
 @dataclass

@@ -22,16 +22,18 @@ def _check_rank(jacobian: Array) -> None:
         )
 
 
-def ordinary(deviations: Callable[[Array], Array], start: Array, scales: Array) -> tuple[Array, Array]:
+def ordinary(
+    deviations: Callable[[Array], Array], start: Array, scales: Array, precision: float = 1e-12
+) -> tuple[Array, Array]:
     """Minimise relative deviations. With no more points than parameters the uncertainties are NaN."""
     found = least_squares(
         lambda scaled: deviations(scaled * scales),
         start / scales,
         jac="3-point",
         x_scale="jac",
-        xtol=1e-12,
-        ftol=1e-12,
-        gtol=1e-12,
+        xtol=precision,
+        ftol=precision,
+        gtol=precision,
     )
     _check_rank(found.jac)
     freedom = found.fun.size - start.size

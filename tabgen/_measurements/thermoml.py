@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -11,7 +13,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from tabgen._fluids.database import find_fluid
 from tabgen._fluids.substance import Substance, resolve
-from tabgen._measurements.records import PROPERTIES, CannotCompute, Measurements, Skipped, require_computable
+from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, CannotCompute, Measurements, Skipped
 from tabgen._reading.units import convert
 from tabgen._state.notes import warn
 from tabgen._state.properties import properties
@@ -21,8 +23,15 @@ from tabgen._vocabulary.variables import Array
 
 _STATE = {"temperature": ("temperature", "K"), "pressure": ("pressure", "Pa"), "mass density": ("density", "kg m-3")}
 _STATE |= {"amount density": ("molar_density", "mol m-3"), "molar density": ("molar_density", "mol m-3")}
-_MEASURED = {name.replace("_", " "): name for name in PROPERTIES}
+_MEASURED = {name.replace("_", " "): name for name in PROPERTIES if name not in SATURATION_PRESSURES}
 _MEASURED |= {"mass density": "density", "amount density": "density", "surface tension liquid-gas": "surface_tension"}
+# With liquid and gas at hand, each of these makes a point of temperature, pressure and one phase's composition.
+_OF_EQUILIBRIUM = {
+    "vapor or sublimation pressure": "pressure",
+    "boiling temperature at pressure p": "temperature",
+    "mole fraction": "mole fraction",
+    "mass fraction": "mass fraction",
+}
 _PHASES = {"Liquid": "liquid", "Gas": "vapor"}
 _OTHER_PHASES = re.compile(r"Crystal|Glass|Liquid mixture|Solution|Ideal gas|Metastable", re.IGNORECASE)
 _IDENTIFIERS = ("{*}nCompIndex", "{*}RegNum/{*}nOrgNum", "{*}RegNum/{*}nCASRNum")
@@ -74,7 +83,7 @@ def _title(about: Element) -> tuple[str, str]:
 
 
 def _is_compared(about: Element) -> bool:
-    return _title(about)[0] in _MEASURED and _text(about, "ePresentation").startswith("Direct value")
+    return _title(about)[0] in _MEASURED | _OF_EQUILIBRIUM and _text(about, "ePresentation").startswith("Direct value")
 
 
 class _Block:
@@ -83,7 +92,7 @@ class _Block:
     def __init__(self, element: Element, compounds: dict[str, Element]) -> None:
         self.compounds = compounds
         self.order = [compounds[(_identifiers(each) or ["a compound"])[0]] for each in element.findall("{*}Component")]
-        self.substance = require_computable(resolve([_fluid_name(each) for each in self.order]))
+        self.substance = resolve([_fluid_name(each) for each in self.order])
         phases = {_text(each, "ePhase") for each in element.findall("{*}PhaseID")}
         if other := [phase for phase in phases if _OTHER_PHASES.match(phase)]:
             raise CannotCompute(f"{self.substance.name} has the phase {other[0]!r}")
@@ -115,15 +124,46 @@ class _Block:
             raise InputError(f"the fractions of {self.substance.name} are negative, or do not add up to 1")
         return np.maximum(x, 0) / np.maximum(x, 0).sum()
 
+    def _given(self, values: Element) -> list[tuple[_Meaning, float]]:
+        return self.constraints + [
+            (self.variables[_text(each, "nVarNumber")], _number(each, "nVarValue"))
+            for each in values.findall("{*}VariableValue")
+        ]
+
+    def measured(self, about: Element) -> _Meaning:
+        """A property of the equilibrium, as if it were a variable."""
+        title, unit = _title(about)
+        own = about.find("{*}Property-MethodID")
+        compound = next((self.compounds[key] for key in _identifiers(about if own is None else own)), None)
+        return _Meaning(_OF_EQUILIBRIUM[title], unit, compound, _PHASES.get(_text(about, "ePropPhase"), ""))
+
+    def saturation_points(self, values: Element, measured: list[tuple[_Meaning, float]]) -> list[dict[str, Any]]:
+        """A bubble point if the liquid's composition is known, and a dew point if the vapour's is."""
+        given = self._given(values) + measured
+        state = {
+            meaning.name: convert(number, meaning.unit, _STATE[meaning.name][1], meaning.name)
+            for meaning, number in given
+            if meaning.name in ("temperature", "pressure")
+        }
+        if not self.coexisting or len(state) < 2:
+            raise CannotCompute(f"a point of {self.substance.name} is no liquid and gas at a temperature and pressure")
+        if not min(state.values()) > 0:
+            raise InputError("a temperature or pressure is not positive")
+        points = []
+        for phase, (name, quality) in zip(("liquid", "vapor"), SATURATION_PRESSURES.items()):
+            fractions = [each for each in given if each[0].name.endswith("fraction") and each[0].phase == phase]
+            if fractions or (len(self.order) == 1 and phase == "liquid"):
+                point = {"property": name, "value": state["pressure"], "density": np.nan, "quality": quality}
+                points.append(state | point | {"phase": phase, "x": self._mole_fractions(fractions)})
+        if not points:
+            raise CannotCompute(f"the composition of neither phase of {self.substance.name} is given")
+        return points
+
     def point(self, values: Element, about: Element, value: float) -> dict[str, Any]:
         (title, unit), phase = _title(about), _PHASES.get(_text(about, "ePropPhase"), "")
         name, fractions = _MEASURED[title], defaultdict(list)
         point: dict[str, Any] = dict.fromkeys(("temperature", "pressure", "density", "quality"), np.nan)
-        varied = [
-            (self.variables[_text(each, "nVarNumber")], _number(each, "nVarValue"))
-            for each in values.findall("{*}VariableValue")
-        ]
-        for meaning, number in self.constraints + varied:
+        for meaning, number in self._given(values):
             if meaning.name in ("mole fraction", "mass fraction"):
                 fractions[meaning.phase if self.coexisting else ""].append((meaning, number))
             elif meaning.name in _STATE and ("density" not in meaning.name or meaning.phase in ("", phase)):
@@ -162,6 +202,16 @@ def _of_the_other_phase(substance: Substance, x: Array, temperature: float, know
     return found.to_array().values
 
 
+@contextmanager
+def _counting_faults(where: str, skipped: Skipped) -> Iterator[None]:
+    try:
+        yield
+    except CannotCompute as reason:
+        skipped[str(reason)] += 1
+    except InputError as problem:
+        raise InputError(f"{where}: {problem}") from None
+
+
 def _measurements(
     element: Element, compounds: dict[str, Element], source: str, skipped: Skipped
 ) -> Measurements | None:
@@ -177,20 +227,24 @@ def _measurements(
     except CannotCompute as reason:
         skipped[str(reason)] += len(measured)
         return None
+    if not block:
+        return None
     points = []
+    equilibria: dict[tuple[int, Element], list[tuple[_Meaning, float]]] = defaultdict(list)
     for row, values, about, each in measured:
-        assert block
-        try:
+        with _counting_faults(f"point {row} of {_title(about)[0]}", skipped):
             if each.find("{*}PropLimit") is not None:
                 raise CannotCompute("a limit is given in the place of a value")
-            points.append(block.point(values, about, _number(each, "nPropValue")) | {"row": row, "source": source})
-        except CannotCompute as reason:
-            skipped[str(reason)] += 1
-        except InputError as problem:
-            raise InputError(f"point {row} of {_title(about)[0]}: {problem}") from None
-    if not (block and points):
+            if _title(about)[0] in _OF_EQUILIBRIUM:
+                equilibria[row, values].append((block.measured(about), _number(each, "nPropValue")))
+            else:
+                points.append(block.point(values, about, _number(each, "nPropValue")) | {"row": row})
+    for (row, values), of_row in equilibria.items():
+        with _counting_faults(f"point {row}", skipped):
+            points += [point | {"row": row} for point in block.saturation_points(values, of_row)]
+    if not points:
         return None
-    frame = pd.DataFrame(points)
+    frame = pd.DataFrame(points).assign(source=source)
     return Measurements(block.substance, frame.drop(columns="x"), np.array(list(frame["x"])).T.copy())
 
 

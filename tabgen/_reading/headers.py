@@ -17,7 +17,9 @@ STATE_COLUMNS: Vocabulary = {
 }
 _OF_FRACTION = r"[\w ./-]*%[\w ./]*|-|1|percent|ppm|\w+/\w+"  # but not the (E) or (Z) of a name
 _FRACTION = re.compile(
-    rf"(mole|mass)[ _-]?fraction[ _-](.+?)\s*(?:(?:[(\[/]|\sin\s)\s*({_OF_FRACTION})\s*[)\]]?)?", re.IGNORECASE
+    r"(?:(?P<phase>liquid|vapou?r)[ _-])?(?P<basis>mole|mass)[ _-]?fraction[ _-](?P<name>.+?)\s*"
+    rf"(?:(?:[(\[/]|\sin\s)\s*(?P<unit>{_OF_FRACTION})\s*[)\]]?)?",
+    re.IGNORECASE,
 )
 
 
@@ -35,7 +37,8 @@ def parse_heading(text: str, vocabulary: Vocabulary) -> Heading | None:
     """A vocabulary with the entry "composition" also takes mole and mass fractions."""
     text = " ".join(unicodedata.normalize("NFKC", text[:200].replace("º", "°")).lstrip("#% ").split())
     if (fraction := _FRACTION.fullmatch(text)) and "composition" in vocabulary:
-        return Heading(f"{fraction[1].lower()}_fraction_{fraction[2]}", fraction[3] or "")
+        phase = f"{fraction['phase'].lower().replace('ou', 'o')}_" if fraction["phase"] else ""
+        return Heading(f"{phase}{fraction['basis'].lower()}_fraction_{fraction['name']}", fraction["unit"] or "")
     spellings = [(word, name) for name, others in vocabulary.items() for word in (name, *others)]
     for word, name in sorted(spellings, key=lambda spelling: -len(spelling[0])):
         pattern = r"\.?[ _-]?".join(map(re.escape, re.split("[ _]", word)))

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tabgen._eos.flash import Flashed, flash_with_phases
+from tabgen._eos.flash import flash_with_phases, with_stand_ins
+from tabgen._eos.flashed import Flashed
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.substance import Substance, gas_only_caveat
 from tabgen._numerics.jit import as_compiled_for
@@ -12,6 +13,7 @@ from tabgen._state.coexistence import two_phase_results
 from tabgen._state.density_slopes import density_slopes
 from tabgen._state.locating import Locator
 from tabgen._state.reference_state import Reference, shifted
+from tabgen._state.saturation_uncertainty import saturation_pressure_uncertainty
 from tabgen._state.selection import Selection
 from tabgen._state.state_status import StateStatus
 from tabgen._state.transport import Transport
@@ -22,6 +24,7 @@ from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import STATE_NAMES, Pair, Region
 from tabgen._vocabulary.variables import (
     NO_PHASE,
+    SATURATION_UNCERTAINTY,
     TRANSPORT,
     VARIABLES,
     Array,
@@ -67,10 +70,11 @@ class Calculator:
         self.transport, self.gas_only = Transport(substance, selection, asked), substance.gas_only_pairs
         self.names = [*usual_results(substance), *(f"{name}_uncertainty" for name in self.transport.uncertainties)]
         if substance.has_equation:
-            equation = equation_of(substance.fluids)
+            equation = equation_of(substance.fluids, substance.binaries)
             self.equation = shifted(equation, substance, reference) if reference else equation
             self.flash, self.status = Locator(substance, self.equation), StateStatus(substance)
             self.surface_tension = SurfaceTension(substance.fluids)
+            self.names += [SATURATION_UNCERTAINTY] if SATURATION_UNCERTAINTY in asked else []
 
     def check_pair(self, pair: Pair, second: Array) -> None:
         if not self.substance.has_equation and (pair != ("temperature", "quality") or np.any(second > 0)):
@@ -86,11 +90,15 @@ class Calculator:
         """Each result has the shape (*models, states). `x` holds mole fractions, NaN where there is no composition."""
         results, found = {name: self._empty(name, first.size) for name in self.names}, None
         with np.errstate(all="ignore"):  # an undefined value is a NaN with a status, not a warning
-            if self.substance.has_equation and two_phase:
-                found, phases = self.flash.with_phases(pair, first, second, x)
-                results |= two_phase_results(self, found, phases, x)
-            elif self.substance.has_equation:
-                found = self.flash(pair, first, second, x, rough=not self.transport.uses_critical_point)
+            if self.substance.has_equation:
+                rough = not self.transport.uses_critical_point
+                if two_phase:
+                    found, phases = self.flash.with_phases(pair, first, second, x, rough)
+                else:
+                    found = self.flash(pair, first, second, x, rough)
+                found = with_stand_ins(self.equation, found, x)
+                if two_phase:
+                    results |= two_phase_results(self, found, phases, x)
             for start in range(0, first.size, _PIECE):
                 piece = slice(start, start + _PIECE)
                 out = {name: results[name][..., piece] for name in self.names}
@@ -108,12 +116,13 @@ class Calculator:
         found, phases = flash_with_phases(*self.flash.molar(pair, first, second, x))
         results = {name: getattr(found, name) for name in ("pressure", "enthalpy", "entropy", "quality")}
         results["density"] = found.density * weighted(self.substance.molar_masses, x)
-        results |= two_phase_results(self, found, phases, x)
+        results |= two_phase_results(self, with_stand_ins(self.equation, found, x), phases, x)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
     def as_one_phase(self, found: Flashed, x: Array, liquid: bool) -> dict[str, Array]:
         """Without asking whether that phase is stable."""
         with np.errstate(all="ignore"):
+            found = with_stand_ins(self.equation, found, x)
             results = self.of_single_phases(found, x, False, np.full(found.density.size, liquid))
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
@@ -152,12 +161,17 @@ class Calculator:
         values |= {"temperature": found.temperature, "density": thermo.density, "pressure": pressure}
         values |= {"quality": found.quality, "phase": phase}
         status = raised(self.status.of_one_phase(found, pressure, x), Status.UNDEFINED, unphysical)
-        values |= self.transport(states, status)
+        values |= self.transport(states, status) | self._saturation_uncertainty(found, x)
         if not unphysical.any():
             return values
         for name in (name for name in values if not describe(name).flags):
             values[name] = np.where(no_state if name in STATE_NAMES else unphysical, np.nan, values[name])
         return values
+
+    def _saturation_uncertainty(self, found: Flashed, x: Array) -> dict[str, Array]:
+        if SATURATION_UNCERTAINTY not in self.names:
+            return {}
+        return {SATURATION_UNCERTAINTY: saturation_pressure_uncertainty(self.substance, found.temperature, x)}
 
     def _fill_two_phase(self, out: dict[str, Array], found: Flashed, x: Array) -> None:
         """Fill all states as if they were two-phase or unsolved; the single-phase ones are overwritten."""
@@ -168,6 +182,7 @@ class Calculator:
         values |= {f"{name}_status": np.where(split, Status.UNDEFINED, unsolved) for name in TRANSPORT}
         values["status"] = np.where(split, self.status.of_two_phases(found, x), unsolved)
         values["phase"] = np.where(split, Phase.TWO_PHASE, NO_PHASE)
+        values |= self._saturation_uncertainty(found, x)
         for name, target in out.items():
             target[...] = values.get(name, np.nan)
 

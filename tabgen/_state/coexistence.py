@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tabgen._eos.blocks import reducing_state
-from tabgen._eos.flash import Coexisting, Flashed
+from tabgen._eos.flashed import Coexisting, Flashed
 from tabgen._eos.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for

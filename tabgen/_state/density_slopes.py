@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tabgen._eos.flash import Coexisting
+from tabgen._eos.flashed import Coexisting
 from tabgen._vocabulary.variables import Array, Phase
 
 

@@ -18,6 +18,7 @@ def provenance(calculator: Calculator) -> dict[str, str]:
     if substance.has_equation:
         lines = [f"{name}: {basis}" for name, basis in zip(substance.names, calculator.status.bases)]
         lines += [f"{names}: {pair.source}" for names, pair in substance.pairs().items()]
+        lines += [f"{names}: {pair.numbers()}; {pair.evidence}" for names, pair in substance.own_pairs]
         notes["equation_of_state"] = "\n".join(lines)
         notes["reference_state"] = reference_text(substance, calculator.reference)
         notes["surface_tension_models"] = "\n".join(calculator.surface_tension.describe())
@@ -33,7 +34,23 @@ def estimate_caveat(substance: Substance) -> str:
     pairs = [names for names, pair in substance.pairs().items() if pair.estimated and not pair.gas_only]
     estimated = f"No mixture parameters are published for {', '.join(pairs)}; estimated ones are used." if pairs else ""
     gas_only = gas_only_caveat(substance)
-    return f"{estimated} {gas_only[:1].upper()}{gas_only[1:]}".strip()
+    doubts = [
+        f"The parameters of {names} are in doubt: {pair.doubt}."
+        for names, pair in substance.pairs().items()
+        if pair.doubt
+    ]
+    return " ".join(filter(None, [estimated, gas_only[:1].upper() + gas_only[1:], *doubts]))
+
+
+def caveats(calculator: Calculator) -> list[str]:
+    """What holds for every state."""
+    found = [estimate_caveat(calculator.substance)]
+    if calculator.substance.names == ["Water"] and calculator.reference is None:
+        found.append(
+            "Water's enthalpy and entropy are zero at its normal boiling point here, unlike in the steam tables. "
+            'reference_state="native" gives theirs, and "NBP" keeps these without a warning.'
+        )
+    return found
 
 
 def count_statuses(status: Array) -> Array:

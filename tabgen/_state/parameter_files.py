@@ -3,7 +3,8 @@
 import numpy as np
 
 from tabgen._reading.units import array_in_si, number_in_si
-from tabgen._state.settings import checked_keys
+from tabgen._state.own_pairs import PAIR_MODEL
+from tabgen._state.settings import as_table, checked_keys
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FIT_KINDS, choose_model
 from tabgen._transport.validity import Basis
@@ -19,6 +20,8 @@ def read_fits(contents: object, where: str, transport_property: str) -> tuple[Fi
         raise InputError(f"{where}: expected [[fit]] tables, as `tabgen fit` writes them.")
     fits = []
     for entry in entries:
+        if as_table(entry, where).get("model") == PAIR_MODEL:
+            raise InputError(f"{where} holds pair parameters, and no transport model. Give it as `pairs`.")
         entry = checked_keys(entry, where, [*_FIT_KEYS, "predicted", "uncertainties", "deviations"], _FIT_KEYS)
         model = choose_model(f"{where} model", entry["model"], FIT_KINDS)
         properties, count, parameters = FIT_KINDS[model]

@@ -1,6 +1,8 @@
 """Properties straight from the models."""
 
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -10,8 +12,9 @@ from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
 from tabgen._state.coexistence import two_phase_names
-from tabgen._state.notes import count_statuses, estimate_caveat, provenance, status_caveats, warn
+from tabgen._state.notes import caveats, count_statuses, provenance, status_caveats, warn
 from tabgen._state.own_fluids import own_fluids
+from tabgen._state.own_pairs import with_own_pairs
 from tabgen._state.reference_state import parse_reference
 from tabgen._state.selection import select
 from tabgen._vocabulary.composition import converted, match_fractions, phase_fraction_name, split_keys, with_rest
@@ -28,6 +31,7 @@ def properties(
     reference_state: str | None = None,
     models: Mapping[str, object] | None = None,
     fluids: Mapping[str, object] | None = None,
+    pairs: Mapping[str, object] | str | os.PathLike[str] | None = None,
     **state: ArrayLike,
 ) -> xr.Dataset:
     """Compute properties of a fluid straight from the models, in SI units per kilogram.
@@ -35,9 +39,10 @@ def properties(
     Args:
         fluid: A name, or a list of components.
         variables: The results to return. By default all but those that come only by name, such as `liquid_viscosity`.
-        reference_state: "IIR", "ASHRAE" or "NBP", for the zero of enthalpy and entropy.
+        reference_state: "IIR", "ASHRAE", "NBP" or "native", for the zero of enthalpy and entropy.
         models: A model's name, or a list of names, for `thermal_conductivity` and `viscosity`, as in a config.
         fluids: Fluids of your own, as in a config.
+        pairs: Mixture parameters of your own, such as {"CO2/Propane": {"gamma_t": 0.95}}, or a file of them.
         **state: Two of `temperature` (K), `pressure` (Pa), `density` (kg/m3), `enthalpy` and `internal_energy` (J/kg),
             `entropy` (J/(kg K)) and `quality` (kg/kg); docs/lookups.md lists the pairs. A list of components also needs
             `mole_fraction_NAME` or `mass_fraction_NAME` for all but the last. Values broadcast, and may be numbers,
@@ -47,7 +52,7 @@ def properties(
     >>> round(float(liquid.enthalpy))
     200000
     """
-    substance = resolve(fluid, own_fluids(fluids or {}))
+    substance = with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
     given, fractions = split_keys(state)
     pair = state_pair(given, PAIRS)
     basis, keys = match_fractions(fractions, substance.spellings)
@@ -60,7 +65,7 @@ def properties(
     calculator = Calculator(substance, select(models, substance), reference, asked)
     stored = _requested(variables, calculator)
     two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES for name in stored.values())
-    warn(estimate_caveat(substance))
+    warn(*caveats(calculator))
     critical = [each.critical_temperature for each in substance.components]
     labels.warn_of_stale_units(state, (0.25 * min(critical), max(1.4 * max(critical), 480)))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tabgen._eos.flash import Flashed
+from tabgen._eos.flashed import Flashed
 from tabgen._fluids.melting import melting_line
 from tabgen._fluids.substance import Substance
 from tabgen._transport.validity import basis_of_equation, status_within
@@ -17,7 +17,7 @@ class StateStatus:
     def __init__(self, substance: Substance) -> None:
         self.bases = [basis_of_equation(pure, pure.citation) for pure in substance.fluids]
         self.melting_lines = [melting_line(pure) for pure in substance.fluids]
-        self.estimated = substance.estimated_pairs
+        self.estimated = substance.predicted_pairs
 
     def of_one_phase(self, found: Flashed, pressure: Array, x: Array) -> Array:
         solid = self._may_be_solid(found.temperature, pressure, x)

@@ -16,7 +16,8 @@ from tqdm import tqdm
 from tabgen._format.access import names_a_store, open_dataset
 from tabgen._format.checksum import TEXTS_ATTRIBUTE, as_text, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
-from tabgen._state.notes import estimate_caveat, status_caveats, warn
+from tabgen._state import notes
+from tabgen._state.notes import status_caveats, warn
 from tabgen._state.settings import whole_number
 from tabgen._tables import netcdf, refine, schedule, zarr_store
 from tabgen._tables.config import is_table, load_config
@@ -65,7 +66,7 @@ def build(
         whole_number(workers, "workers")
     path = None if output is None else _output_path(output, config)
     checked = load_config(config)
-    warn(estimate_caveat(checked.substance))
+    warn(*notes.caveats(checked.calculator))
     sweep = Sweep(refine.refined(checked), chunks)
     if path is None:
         return sweep.dataset(workers)

@@ -15,6 +15,7 @@ from tabgen._format.access import is_store
 from tabgen._format.layout import Layout, open_table
 from tabgen._reading.text import parse_toml, read_bytes, read_toml
 from tabgen._reading.units import number_in_si
+from tabgen._state import own_pairs
 from tabgen._state.calculator import Calculator, usual_results
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.properties import mole_fractions
@@ -71,6 +72,7 @@ class Config:
             "models": selection.as_config(),
             "output": {"variables": list(self.variables), "dtype": self.dtype, **self.texts},
             "fluids": {each.name: {key: value for key, value in asdict(each).items() if key != "name"} for each in own},
+            "pairs": own_pairs.as_config(substance),
             "parameters": selection.parameters,
         }
         return tomli_w.dumps({key: value for key, value in config.items() if value})
@@ -100,9 +102,10 @@ def stored_config(attributes: Mapping[Hashable, Any]) -> Config:
 
 
 def parse_config(given: Mapping[str, object], folder: Path) -> Config:
-    keys = ["fluid", "grid", "models", "output", "fluids", "parameters", "tolerance", "reference_state"]
+    keys = ["fluid", "grid", "models", "output", "fluids", "parameters", "tolerance", "reference_state", "pairs"]
     table = checked_keys(given, "config", keys, ["fluid", "grid"])
     substance = resolve(table["fluid"], own_fluids(table.get("fluids", {})))
+    substance = own_pairs.with_own_pairs(substance, table.get("pairs"), None if "parameters" in table else folder)
     grid, fractions = split_keys(as_table(table["grid"], "grid"))
     grid = checked_keys(grid, "grid", [*STATE_NAMES, "tolerance", "mole_fraction_NAME", "mass_fraction_NAME"])
     tolerance = _tolerance(grid.pop("tolerance", table.get("tolerance")))

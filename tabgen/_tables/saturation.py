@@ -12,7 +12,8 @@ import numpy as np
 from dask.system import cpu_count
 from numpy.typing import ArrayLike
 
-from tabgen._eos.flash import EDGE, Flashed
+from tabgen._eos.flash import with_stand_ins
+from tabgen._eos.flashed import EDGE, Flashed
 from tabgen._format.surface import EDGES, INTERIOR, LANDMARKS, fractions_at, share_name, volume_share
 from tabgen._state.properties import mole_fractions
 from tabgen._tables.config import Config
@@ -89,15 +90,19 @@ class _Surface:
             high = axis.high / least if least > axis.high else 1.0
             self.shares.append(_clustered(min(axis.low / max(most, 1e-12), high - 1e-6), high, share_nodes))
             most, least = most - axis.low, least - axis.high
-        self.depth = np.linspace(0, 1, depth_nodes)
-        self.position = _clustered(0, 1, position_nodes)
         if config.substance.mole_fractions:
             self.x = np.array(config.substance.mole_fractions)[:, None]
         else:
             given = fractions_at(self.shares, self.varied, self.fixed, len(fractions) + 1)
             self.x = converted(given.reshape(len(given), -1), layout.molar_masses, layout.basis, "mole")
-        self.landmarks = _flash(config, (layout.pair[0], "quality"), config.axes[-2].low, 0.0, self.x)
+        found = _flash(config, (layout.pair[0], "quality"), config.axes[-2].low, 0.0, self.x)
+        self.landmarks = with_stand_ins(config.calculator.equation, found, self.x)
         self.span = self._span()
+        if not (found.open_below < (1 - self.span) * found.hottest_temperature).all():
+            # Such a mixture boils over a wide range, and its phases change most along the isotherm.
+            depth_nodes, position_nodes = depth_nodes // 2 + 1, 2 * position_nodes - 1
+        self.depth = np.linspace(0, 1, depth_nodes)
+        self.position = _clustered(0, 1, position_nodes)
 
     def _span(self) -> float:
         """How far below its top, as a share of that temperature, the surface reaches."""

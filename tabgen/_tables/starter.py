@@ -124,7 +124,7 @@ def starter_config(fluid: object, ranges: Mapping[str, str] | None = None) -> tu
     }
     lines = [
         f"fluid = {json.dumps(substance.name if substance.mole_fractions else substance.names)}",
-        '# reference_state = "IIR"           # or ASHRAE or NBP, for the blend itself',
+        '# reference_state = "IIR"           # or ASHRAE or NBP, for the blend itself; or native',
         "",
         "[grid]   # an axis is a range, a list, or one number; `tolerance = 1e-4` can take the place of the points",
         *(_line(name, axis) for name, axis in (_state_axes(substance, state) | with_ranges(whole, fractions)).items()),

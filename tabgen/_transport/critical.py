@@ -9,8 +9,8 @@ import numpy as np
 from tabgen._eos.blocks import Residual, residual_energy
 from tabgen._eos.equation import Equation
 from tabgen._eos.thermodynamics import Thermodynamics
+from tabgen._fluids.binary import reducing_state
 from tabgen._fluids.database import Fluid
-from tabgen._fluids.pairs import reducing_state
 from tabgen._numerics.jit import kernel
 from tabgen._numerics.vector_math import atan, exp, log
 from tabgen._vocabulary.variables import BOLTZMANN, Array

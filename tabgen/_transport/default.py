@@ -87,7 +87,10 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
         if others:
             dilute = mix_dilute(dilutes, [own.dilute(temperature) for own in self.viscosities], self.molar_masses, x)
         residual = self.residual(states)
-        critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, states.viscosity)
+        viscosity = states.viscosity
+        if not others and (own := getattr(self.correlations[0], "viscosity", None)):
+            viscosity = own.dilute(temperature) + own.residual(temperature, states.density)
+        critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, viscosity)
         return Values(dilute + residual + critical, self.status(states), Parts(dilute, residual, critical))
 
     def residual(self, states: States) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 from tabgen._eos.blocks import LEAST_DELTA, reducing_state, residual_energy
 from tabgen._eos.equation import Equation
 from tabgen._eos.thermodynamics import equation_of
-from tabgen._fluids.database import Fluid
-from tabgen._fluids.pairs import atoms_of
+from tabgen._fluids.binary import Binary
+from tabgen._fluids.database import Fluid, atoms_of
 from tabgen._transport.parameters import coefficients
 from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.composition import weighted
@@ -45,12 +45,12 @@ def _record(pure: Fluid, transport_property: str) -> tuple[list[float], float]:
 class ScaledResidual:
     """Of a pure fluid or a blend."""
 
-    def __init__(self, transport_property: str, fluids: tuple[Fluid, ...]) -> None:
+    def __init__(self, transport_property: str, fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...] = ()) -> None:
         data, records = (
             coefficients("entropy_scaling")[transport_property],
             [_record(f, transport_property) for f in fluids],
         )
-        self.is_viscosity, self.equation = transport_property == VISCOSITY, equation_of(fluids)
+        self.is_viscosity, self.equation = transport_property == VISCOSITY, equation_of(fluids, binaries)
         self.exponents = np.array(data["exponents"])
         self.terms = np.array([n / xi**self.exponents for n, xi in records])
         self.masses = np.array([pure.molar_mass for pure in fluids]) / AVOGADRO

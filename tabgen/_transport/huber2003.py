@@ -1,4 +1,4 @@
-"""The reference correlation for the viscosity of R134a."""
+"""The viscosity of R134a with which corresponding states and its conductivity's check values were made."""
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval

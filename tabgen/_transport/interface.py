@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from tabgen._eos.equation import Equation
-from tabgen._eos.flash import Flashed
+from tabgen._eos.flashed import Flashed
 from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._transport.conformal import Conformal, component_states
 from tabgen._transport.critical import Crossover

@@ -1,14 +1,17 @@
-"""Polynomial conductivity correlations: R134a (perkins2000), and R1234yf and R1234ze(E) (perkins2011)."""
+"""Polynomial conductivity correlations: R134a (2000), R1234yf and R1234ze(E) (2011), and R1336mzz(Z) (2020)."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from tabgen._fluids.database import Fluid
 from tabgen._numerics.jit import kernel
 from tabgen._transport.critical import Crossover, typical_crossover
+from tabgen._transport.huber2003 import R134aViscosity
+from tabgen._transport.interface import Correlation
 from tabgen._transport.parameters import Fit, coefficients
-from tabgen._transport.validity import Basis
+from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
@@ -21,6 +24,7 @@ class PolynomialConductivity:
     reducing_density: float
     crossover: Crossover
     basis: Basis
+    viscosity: Correlation | None = None  # for the pure fluid's critical part, if that is not the default's
 
     def dilute(self, temperature: Array) -> Array:
         """Perkins and Huber 2011, eq. 5."""
@@ -59,7 +63,7 @@ def perkins2000(pure: Fluid) -> PolynomialConductivity:
     b = np.array([[data["reducing_conductivity"] * each, 0.0] for each in data["b"]])
     basis = Basis(data["citation"], **data["range"])
     return PolynomialConductivity(
-        np.array(data["a"]), b, 1.0, data["reducing_density"], Crossover(**data["crossover"]), basis
+        np.array(data["a"]), b, 1.0, data["reducing_density"], Crossover(**data["crossover"]), basis, R134aViscosity()
     )
 
 
@@ -72,6 +76,21 @@ def perkins2011(pure: Fluid) -> PolynomialConductivity:
     crossover = Crossover(own["critical_pressure"], density, 1.5 * temperature, data["cutoff_length"])
     basis = Basis(data["citation"], **own["range"])
     return PolynomialConductivity(np.array(own["a"]), np.array(own["b"]), temperature, density, crossover, basis)
+
+
+class _WithQuotient(PolynomialConductivity):
+    def dilute(self, temperature: Array) -> Array:
+        """Perkins and Huber 2020, eq. 4."""
+        root = np.sqrt(temperature / self.reducing_temperature)
+        return root / polyval(1 / root, self.a)
+
+
+def perkins2020(pure: Fluid) -> PolynomialConductivity:
+    data = coefficients("perkins2020")
+    temperature, density = data["critical_temperature"], data["critical_density"] / pure.molar_mass
+    crossover = Crossover(pure.critical_pressure, density, **data["crossover"])
+    basis = basis_of_equation(pure, data["citation"])
+    return _WithQuotient(np.array(data["a"]), np.array(data["b"]), temperature, density, crossover, basis)
 
 
 def fitted_polynomial(pure: Fluid, fit: Fit) -> PolynomialConductivity:

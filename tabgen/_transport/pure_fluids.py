@@ -1,23 +1,15 @@
 """Which correlation the default models take for each pure fluid. The choices and their evidence are data."""
 
-from dataclasses import replace
 from typing import cast
 
 from tabgen._fluids.database import Entry, Fluid
 from tabgen._transport.corresponding_states import MappedViscosity
 from tabgen._transport.interface import ConductivityCorrelation, Correlation
+from tabgen._transport.joined import GasAndDense, VaporAndLiquid
 from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.perkins import fitted_polynomial
 from tabgen._transport.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
-
-
-class Combined:
-    """The dilute gas of one correlation with the rest of another."""
-
-    def __init__(self, gas: Correlation, dense: Correlation) -> None:
-        self.dilute, self.residual, self.crossover = gas.dilute, dense.residual, getattr(dense, "crossover", None)
-        self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; dilute gas: {gas.basis.citation}")
 
 
 def choice_for(pure: Fluid, transport_property: str) -> Entry:
@@ -37,7 +29,11 @@ def _chosen(pure: Fluid, transport_property: str) -> Correlation:
     dense = _named(choice["dense"], pure, transport_property)
     if choice["gas"] == choice["dense"]:
         return dense
-    return Combined(_named(choice["gas"], pure, transport_property), dense)
+    gas = _named(choice["gas"], pure, transport_property)
+    if choice["dense"] == "entropy_scaling" and transport_property == VISCOSITY:
+        # Beside reference correlations it is 10 to 20 % high in dense vapour, where corresponding states is within 5.
+        return VaporAndLiquid(gas, dense, pure.critical_density)
+    return GasAndDense(gas, dense)
 
 
 def best_viscosity(pure: Fluid, fits: tuple[Fit, ...] = ()) -> Correlation:

@@ -15,7 +15,7 @@ class ScaledViscosity(DefaultViscosity):
 
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         super().__init__(substance)
-        self.scaled = ScaledResidual(VISCOSITY, substance.fluids)
+        self.scaled = ScaledResidual(VISCOSITY, substance.fluids, substance.binaries)
         self.bases = self.scaled.bases
 
     def residual(self, states: States, dilute: Array) -> Array:
@@ -27,7 +27,7 @@ class ScaledConductivity(DefaultConductivity):
 
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         super().__init__(substance)
-        self.scaled = ScaledResidual(CONDUCTIVITY, substance.fluids)
+        self.scaled = ScaledResidual(CONDUCTIVITY, substance.fluids, substance.binaries)
         self.bases = self.scaled.bases
 
     def residual(self, states: States) -> Array:

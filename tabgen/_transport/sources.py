@@ -10,10 +10,11 @@ from tabgen._transport import mclinden2000
 from tabgen._transport.corresponding_states import MappedConductivity, MappedViscosity, Reference
 from tabgen._transport.critical import Crossover, typical_crossover
 from tabgen._transport.entropy_scaling import ScaledResidual
-from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.interface import Correlation
+from tabgen._transport.joined import ColdAndHot
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.perkins import perkins2000, perkins2011
+from tabgen._transport.perkins import perkins2000, perkins2011, perkins2020
+from tabgen._transport.reference_viscosity import ReferenceViscosity
 from tabgen._transport.surface import Surface
 from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.errors import InputError
@@ -21,10 +22,11 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
 
 def _reference_correlation(pure: Fluid, transport_property: str) -> Correlation | None:
-    if pure.name == "R134a":
-        return R134aViscosity() if transport_property == VISCOSITY else perkins2000(pure)
-    in_paper = transport_property == CONDUCTIVITY and pure.name in coefficients("perkins2011")["fluids"]
-    return perkins2011(pure) if in_paper else None
+    if transport_property == VISCOSITY:
+        return ReferenceViscosity(pure) if pure.name in coefficients("reference_viscosities") else None
+    papers = {"R134a": perkins2000, "R1336mzz(Z)": perkins2020}
+    papers |= dict.fromkeys(coefficients("perkins2011")["fluids"], perkins2011)
+    return papers[pure.name](pure) if pure.name in papers else None
 
 
 class _ConductivitySurface(Surface):
@@ -40,7 +42,9 @@ def _surface(pure: Fluid, key: str) -> Correlation | None:
     citation = f"{record['source']} (refitted to {record['mean_percent']:.2f} % on average)"
     span = max(low, pure.triple_temperature), min(high, pure.max_temperature)
     basis = Basis(citation, *span, min(record["max_pressure"], pure.max_pressure), record["predicted"])
-    return _ConductivitySurface(record, basis) if "crossover" in record else Surface(record, True, basis)
+    surface = _ConductivitySurface(record, basis) if "crossover" in record else Surface(record, True, basis)
+    hot = _surface(pure, f"hot_{key}")
+    return ColdAndHot(surface, hot) if hot else surface
 
 
 def _second_surface(pure: Fluid, transport_property: str) -> Correlation | None:

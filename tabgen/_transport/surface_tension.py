@@ -1,12 +1,15 @@
-"""Surface tension: CoolProp's correlation of a pure fluid, or else an estimate, and the parachor rule for blends."""
+"""Surface tension: a correlation of a pure fluid, or else an estimate, and the parachor rule for blends."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flash import Coexisting, flash
+from tabgen._eos.flash import flash
+from tabgen._eos.flashed import Coexisting
 from tabgen._eos.thermodynamics import equation_of
-from tabgen._fluids.database import Fluid
+from tabgen._fluids.database import Entry, Fluid
+from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, Array, Status
 
 _PARACHOR_EXPONENT = 3.87
@@ -37,7 +40,13 @@ def estimate(pure: Fluid) -> _PowerSeries:
     )
 
 
+def _credit(fit: Entry) -> str:
+    return f"tabgen's fit to {', '.join(f'doi:{each}' for each in fit['papers'])}"
+
+
 def _correlation(pure: Fluid) -> _PowerSeries:
+    if refit := coefficients("surface_tensions").get(pure.name):
+        return _PowerSeries(pure.critical_temperature, (refit["a"],), (refit["n"],), _credit(refit), False)
     if published := pure.equation["surface_tension"]:
         return _PowerSeries(published["Tc"], tuple(published["a"]), tuple(published["n"]), published["BibTeX"], False)
     return estimate(pure)
@@ -47,10 +56,16 @@ class SurfaceTension:
     def __init__(self, fluids: tuple[Fluid, ...]) -> None:
         self.fluids, self.correlations = fluids, [_correlation(pure) for pure in fluids]
         self.equations = [equation_of((pure,)) for pure in fluids]
+        fits = {frozenset(names.split("/")): fit for names, fit in coefficients("surface_tensions").items()}
+        pairs = {(i, j): frozenset([a.name, b.name]) for (i, a), (j, b) in combinations(enumerate(fluids), 2)}
+        self.interactions = {indices: fits[names] for indices, names in pairs.items() if names in fits}
 
     def describe(self) -> list[str]:
         lines = [f"{pure.name}: {own.citation}" for pure, own in zip(self.fluids, self.correlations)]
-        return lines if len(lines) == 1 else [*lines, "blend: the parachor rule, with no binary parameter"]
+        lines += ["blend: the parachor rule"] if len(lines) > 1 else []
+        for (i, j), fit in self.interactions.items():
+            lines.append(f"{self.fluids[i].name}/{self.fluids[j].name}: k = {fit['k']}, {_credit(fit)}")
+        return lines
 
     def _parachor(self, component: int, temperature: Array) -> Array:
         pure, equation = self.fluids[component], self.equations[component]
@@ -75,6 +90,12 @@ class SurfaceTension:
             status[own.predicted & (fraction > 0)] = Status.PREDICTED
         if len(self.fluids) == 1:
             return self.correlations[0](temperature), status
-        excess = phases.liquid_x * phases.liquid_density - phases.vapor_x * phases.vapor_density
-        root = sum(self._parachor(j, temperature) * excess[j] for j in range(len(self.fluids)))
+        parachors = [self._parachor(j, temperature) for j in range(len(self.fluids))]
+        x, y = phases.liquid_x, phases.vapor_x
+        root = sum(
+            each * excess for each, excess in zip(parachors, x * phases.liquid_density - y * phases.vapor_density)
+        )
+        for (i, j), fit in self.interactions.items():  # a pair's parachor is (1 - k) times the mean of the two
+            excess = x[i] * x[j] * phases.liquid_density - y[i] * y[j] * phases.vapor_density
+            root = root - fit["k"] * (parachors[i] + parachors[j]) * excess
         return np.maximum(root, 0) ** _PARACHOR_EXPONENT, status

@@ -13,12 +13,13 @@ from tabgen._transport.pure_fluids import choice_for
 from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import VISCOSITY, Array, Status
+from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array, Status
 
 _OF_A_CORRELATION = 0.03  # as Perkins and Huber 2011 state for theirs; taken for the others too
 _OF_A_GENERAL_MODEL, _OF_A_PREDICTION, _OF_AN_EXTRAPOLATION = 0.04, 0.12, 0.10
 _OF_MIXING, _OF_AN_ESTIMATED_PAIR = 0.05, 0.10  # times 1 - sum x^2, and times 2 x_i x_j
 _OF_SPREAD, _OF_MEAN_DEVIATION = 0.5, 2.0
+_OF_SCALED_VAPOR = {VISCOSITY: 0.1, CONDUCTIVITY: 0.2}  # in the place of the spread, at half the critical density
 _OF_CRITICAL_PART = (0.3, 1.5)  # in a pure fluid and in a blend, whose critical point is less sure
 _NEAR_CRITICAL = 0.1  # of viscosity, times the square of the share of cp that is not cv
 
@@ -49,7 +50,12 @@ class Uncertainty:
             ]
             for part in ("gas", "dense")
         )
-        self.estimated = substance.estimated_pairs
+        # Entropy scaling is no judge of itself.
+        is_scaled = [
+            choice_for(pure, transport_property).get("dense") == "entropy_scaling" for pure in substance.fluids
+        ]
+        self.unjudged = np.where(is_scaled, _OF_SCALED_VAPOR[transport_property], 0.0)
+        self.estimated = substance.predicted_pairs
 
     def __call__(self, states: States, models: list[Values]) -> list[Array]:
         """For each of the models. One other than the default is also allowed its distance from that."""
@@ -57,6 +63,7 @@ class Uncertainty:
         denseness, mixed = thermo.delta**2 / (0.25 + thermo.delta**2), 1 - (x**2).sum(axis=0)
         terms = [(1 - denseness) * weighted(self.gas, x) + denseness * weighted(self.dense, x), _OF_MIXING * mixed]
         terms += [_OF_AN_ESTIMATED_PAIR * 2 * x[i] * x[j] * denseness for i, j in self.estimated]
+        terms.append(weighted(self.unjudged, x) * 4 * denseness * (1 - denseness))
         outside = default.status >= Status.EXTRAPOLATED
         terms.append(np.where(outside, _OF_AN_EXTRAPOLATION, 0))
         if self.scaled:

@@ -93,11 +93,13 @@ VARIABLES = {
     "viscosity_status": Variable("1", "status of viscosity", models=(VISCOSITY,), flags=Status),
 }
 
-# Results of single phases that come only when they are asked for by name.
+# Results that come only when they are asked for by name. A table holds them for single phases.
 UNCERTAINTIES = {
     f"{name}_uncertainty": Variable("1", f"relative uncertainty (95 %) of {VARIABLES[name].long_name}", models=(name,))
     for name in TRANSPORT
 }
+SATURATION_UNCERTAINTY = "saturation_pressure_uncertainty"
+UNCERTAINTIES[SATURATION_UNCERTAINTY] = Variable("1", "relative uncertainty (95 %) of bubble and dew pressure")
 
 # Results in one phase and in two that come only when they are asked for by name. No table stores them.
 DENSITY_SLOPES = {

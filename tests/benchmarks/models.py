@@ -3,6 +3,7 @@
 import contextlib
 import tomllib
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -79,17 +80,19 @@ rows = {
 pd.DataFrame(rows).to_csv(FOLDER / "rows.csv", index=False)
 print(f"comparing 100,000 rows: {best(lambda: tabgen.compare(FOLDER / 'rows.csv', fluid='R410A'), 2):.2f} s")
 
-for names in (["R32", "R1234yf"], ["R32", "R125", "R134a"]):
-    shares = RANDOM.dirichlet(np.ones(len(names)), 400_000).T
+MIXTURES = (["R32", "R1234yf"], ["R32", "R125", "R134a"], ["CO2", "R32", "R125", "R134a", "R1234yf"])
+for names, count in product(MIXTURES, (100, 2000, 100_000)):
+    shares = RANDOM.dirichlet(np.ones(len(names)), count).T
     own = {f"mole_fraction_{name}": each for name, each in zip(names[:-1], shares)}
-    state = {"temperature": RANDOM.uniform(240, 420, 400_000), "pressure": RANDOM.uniform(1e5, 1e7, 400_000)}
-    found = tabgen.properties(names, **state, **own)
-    single = (found.phase < 3).values
-    for key in ("pressure", "density"):
-        given = {"temperature": state["temperature"][single], key: found[key].values[single]}
-        fractions = {name: each[single] for name, each in own.items()}
-        varied = best(partial(tabgen.properties, names, **given, **fractions), 2)
-        fixed = dict.fromkeys(own, 1 / len(names))
-        given[key] = tabgen.properties(names, **state, **fixed)[key].values[single]
-        same = best(partial(tabgen.properties, names, **given, **fixed), 2)
-        print(f"{'/'.join(names)} by {key}, each state its own composition: {varied / same:.1f} times as long as one")
+    fixed = dict.fromkeys(own, 1 / len(names))
+    state = {"temperature": RANDOM.uniform(240, 420, count), "pressure": RANDOM.uniform(1e5, 1e7, count)}
+    found, of_one = (tabgen.properties(names, **state, **each) for each in (own, fixed))
+    single, ratios = (found.phase < 3).values, []
+    fractions = {name: each[single] for name, each in own.items()}
+    for pair in (("temperature", "pressure"), ("temperature", "density"), ("pressure", "enthalpy")):
+        varied = best(
+            partial(tabgen.properties, names, **{key: found[key].values[single] for key in pair}, **fractions), 2
+        )
+        same = best(partial(tabgen.properties, names, **{key: of_one[key].values[single] for key in pair}, **fixed), 2)
+        ratios.append(f"{varied / same:.1f} by {' and '.join(pair)}")
+    print(f"{count:,} states of {'/'.join(names)}, own compositions over one: {', '.join(ratios)}")

@@ -80,13 +80,12 @@ def test_pair_without_parameters_is_estimated_and_says_so():
 
 @pytest.mark.slow
 def test_estimates_beat_the_plain_combining_rule_on_published_pairs():
-    published = pairs._analogues()[::2]
-    errors = np.array(
-        [[pairs._estimated(first, second).gamma_t - gamma, 1 - gamma] for first, second, _, gamma in published]
-    )
-    estimated, plain = np.abs(errors).mean(axis=0)
-    # Each pair is estimated from the others, whose own scatter leaves 0.033 against 0.049: 0.02 is out of reach.
-    assert estimated < 0.035 and estimated < 0.7 * plain
+    analogues = read_data("tabgen._fluids", "analogues")
+    known = analogues["checked"] | analogues["unchecked"]
+    estimates = [pairs.estimated(*map(fluid, names.split("/"))).gamma_t for names in known]
+    gamma = np.array(list(known.values()))
+    estimated, plain = np.abs(estimates - gamma).mean(), np.abs(1 - gamma).mean()
+    assert estimated < 0.012 and estimated < 0.3 * plain
 
 
 @pytest.mark.parametrize(

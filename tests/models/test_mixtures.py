@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 import xarray as xr
 from CoolProp import CoolProp
-from helpers import FAILED, PREDICTED, UNDEFINED, close, config, run_python
+from helpers import PREDICTED, UNDEFINED, close, config, run_python
 
 import tabgen
-from tabgen._eos import lattice
+from tabgen._eos import flash
 from tabgen._eos.thermodynamics import equation_of, thermodynamics
-from tabgen._fluids.database import fluid
-from tabgen._fluids.pairs import atoms_of
+from tabgen._fluids.database import atoms_of, fluid, read_data
 
 
 @pytest.mark.parametrize(
@@ -32,7 +31,20 @@ def test_check_values_of_the_pairs(first, second, temperature, density, energy):
         close(thermodynamics(equation_of(tuple(map(fluid, names))), *state).residual_energy, energy, 2e-8)
 
 
-@pytest.mark.parametrize("pair", [("CO2", "Water"), ("CO2", "Argon"), ("Nitrogen", "Water")])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("CO2", "Water"),
+        ("CO2", "Argon"),
+        ("Nitrogen", "Water"),
+        ("Ethanol", "Water"),
+        ("Helium", "Neon"),
+        ("Helium", "Argon"),
+        ("Neon", "Argon"),
+        *((other, "Hydrogen") for other in ("CO2", "Methane", "Nitrogen", "CarbonMonoxide")),
+    ],
+)
+@pytest.mark.slow
 def test_departure_functions_agree_with_coolprop(pair):
     state = CoolProp.AbstractState("HEOS", "&".join(pair))
     state.set_mole_fractions([0.7, 0.3])
@@ -40,6 +52,11 @@ def test_departure_functions_agree_with_coolprop(pair):
     state.update(CoolProp.DmassT_INPUTS, 200, 650)
     found = tabgen.properties(pair, temperature=650, density=200, **{f"mole_fraction_{pair[0]}": 0.7})
     close([found.pressure, found.cp], [state.p(), state.cpmass()], 1e-6)
+
+
+def test_every_published_pair_has_its_departure_function():
+    named = {row[5] for row in read_data("tabgen._fluids", "pairs").values() if len(row) > 5}
+    assert named and named <= set(read_data("tabgen._fluids", "departure_functions"))
 
 
 def test_formulas_in_any_notation():
@@ -76,6 +93,7 @@ def test_plain_gases_always_answer(pair):
             close(again[["temperature", "density"]].to_array(), gas[["temperature", "density"]].to_array(), 1e-7)
 
 
+@pytest.mark.slow
 def test_a_gas_is_not_returned_where_it_would_condense():
     close(
         tabgen.properties(["CO2", "Nitrogen"], temperature=300, pressure=101325, mole_fraction_CO2=0.335).density,
@@ -83,7 +101,7 @@ def test_a_gas_is_not_returned_where_it_would_condense():
         5e-4,
     )
     wet = tabgen.properties(["CO2", "Water"], temperature=300, pressure=1e5, mole_fraction_CO2=[0.3, 0.6, 0.9])
-    assert ((wet.phase == 3) | (wet.status >= UNDEFINED)).all() and FAILED > UNDEFINED
+    assert (wet.phase == 3).all()
 
 
 def test_no_estimate_for_molecules_unlike_any_that_estimates_draw_on():
@@ -99,20 +117,23 @@ def test_no_estimate_for_molecules_unlike_any_that_estimates_draw_on():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("names", [["R32", "R1234yf"], ["CO2", "R134a"], ["R32", "Propane"], ["R32", "R125", "R134a"]])
-def test_a_lattice_of_envelopes_changes_no_value(names, monkeypatch):
+def test_single_phases_without_their_envelopes_are_the_same(names, monkeypatch):
     random, count = np.random.default_rng(0), 3000
     shares = random.dirichlet(np.ones(len(names)), count).T
     fractions = {f"mole_fraction_{name}": each for name, each in zip(names[:-1], shares)}
     temperature = random.uniform(225, 400, count)
+    monkeypatch.setattr(flash, "_STATES_AN_ENVELOPE", 0)
     line = tabgen.properties(names, temperature=temperature, quality=random.integers(2, size=count), **fractions)
     near = line.pressure.values * (1 + random.choice([-1, 1], count) * 10 ** random.uniform(-3, -0.3, count))
     state = {"temperature": temperature, "pressure": np.where(near > 0, near, random.uniform(1e6, 9e6, count))}
     exact = tabgen.properties(names, **state, **fractions)
     by_density = {"temperature": temperature, "density": exact.density.fillna(1).values}
     exact_by_density = tabgen.properties(names, **by_density, **fractions)
-    monkeypatch.setattr(lattice, "_COMPOSITIONS_A_NODE", 60)
-    flashed, flash = [], lattice.flash
-    monkeypatch.setattr(lattice, "flash", lambda *given: flashed.append(given[2].size) or flash(*given))
-    for given, expected in ((state, exact), (by_density, exact_by_density)):
+    by_enthalpy = {"pressure": state["pressure"], "enthalpy": exact.enthalpy.values}
+    exact_by_enthalpy = tabgen.properties(names, **by_enthalpy, **fractions)
+    monkeypatch.undo()
+    traced, by_envelopes = [], flash.fill_by_envelopes
+    monkeypatch.setattr(flash, "fill_by_envelopes", lambda *given: traced.append(given[5].size) or by_envelopes(*given))
+    for given, expected in ((state, exact), (by_density, exact_by_density), (by_enthalpy, exact_by_enthalpy)):
         xr.testing.assert_allclose(tabgen.properties(names, **given, **fractions), expected, rtol=1e-8)
-    assert max(flashed) < 0.7 * count
+    assert max(traced) < 0.7 * count

@@ -9,6 +9,7 @@ from tabgen._fluids.database import fluid, fluid_names
 from tabgen._maintenance import accuracy
 from tabgen._transport.entropy_scaling import _record
 from tabgen._transport.parameters import coefficients
+from tabgen._transport.pure_fluids import best_viscosity
 from tabgen._transport.sources import SOURCES
 
 UNCERTAINTIES = ["viscosity_uncertainty", f"{K}_uncertainty"]
@@ -130,3 +131,43 @@ def test_solids_are_not_valid():
         VALID,
     ]
     assert tabgen.properties("Water", temperature=[295, 300], pressure=[1e5, 6e7]).status.values.tolist() == [VALID] * 2
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [  # T (K), density (kg/m3), and uPa s: the papers' check values, as the tests of pychemqt quote them
+        ("R134a", [(350, 0, 13.77874), (350, 100, 14.70183), (350, 1000, 107.98464)]),
+        ("Propane", [(90, 730, 8010.968), (300, 20, 8.230795), (369.89, 220.478, 25.70313), (650, 400, 62.40780)]),
+        ("Butane", [(136, 735, 2310.306), (300, 6, 7.382406), (425.125, 228, 24.84327), (500, 500, 96.94796)]),
+        ("Isobutane", [(115, 739, 8255.646), (300, 9, 7.454569), (407.81, 225.5, 23.45602), (650, 0, 15.39019)]),
+    ],
+)
+def test_reference_viscosities(name, rows):
+    temperature, density, expected = np.array(rows).T
+    correlation = best_viscosity(fluid(name))
+    found = correlation.dilute(temperature) + correlation.residual(temperature, density / fluid(name).molar_mass)
+    close(1e6 * found, expected, 1e-6)
+
+
+def test_conductivity_of_r1336mzz_z():
+    """Perkins and Huber 2020, Table 3. The last has a critical part, which rests on the viscosity."""
+    found = tabgen.properties("R1336mzz(Z)", temperature=[300, 300, 450, 450], density=[0, 1363, 0, 500])
+    close(found.thermal_conductivity[:3], [0.011056, 0.078701, 0.022723], 5e-5)
+    close(found.thermal_conductivity[3], 0.053990, 2e-3)
+
+
+def test_dense_vapour_of_a_fluid_that_entropy_scaling_serves():
+    names = ["viscosity", "viscosity_uncertainty"]
+    found = tabgen.properties("R22", variables=names, temperature=333.15, quality=1)
+    assert abs(found.viscosity / 15e-6 - 1) < 0.03 and 0.06 < found.viscosity_uncertainty < 0.2
+
+
+@pytest.mark.parametrize(("name", "key"), [("Helium", "viscosity"), ("Helium", K), ("ParaHydrogen", K)])
+def test_cryogens_up_to_room_temperature_and_beyond(name, key):
+    temperature = np.geomspace(2 * fluid(name).critical_temperature, 900, 40)
+    for pressure in (101325, 2e6):
+        found = tabgen.properties(
+            name, temperature=temperature, pressure=pressure, models={key: ["default", "coolprop"]}
+        )
+        close(*found[key], 0.025)
+    close(tabgen.properties("Helium", temperature=300, pressure=101325).viscosity, 19.93e-6, 5e-3)

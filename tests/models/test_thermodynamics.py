@@ -90,3 +90,17 @@ def test_phases_and_ranges_are_flagged():
     assert found.phase.values.tolist()[:3] == [VAPOR, VAPOR, SUPERCRITICAL]
     assert found.status.values.tolist() == [VALID] * 3 + [EXTRAPOLATED] * 2
     assert found.phase.attrs["flag_meanings"] == "liquid vapor supercritical two_phase"
+
+
+@pytest.mark.parametrize("name", ["Water", "R134a", "Nitrogen", "CO2", "R454B"])
+def test_the_native_reference_state_is_coolprops(name):
+    found = tabgen.properties(name, temperature=350, pressure=1e5, reference_state="native")
+    theirs = CoolProp.PropsSI(["H", "S"], "T", 350, "P", 1e5, "R454B.mix" if name == "R454B" else name)
+    close([found.enthalpy, found.entropy], theirs, 1e-5 if name == "R454B" else 1e-9)
+
+
+def test_water_says_that_its_zero_is_not_that_of_the_steam_tables(recwarn):
+    close(tabgen.properties("Water", pressure=3e6, enthalpy=157e3, reference_state="native").temperature, 309.99, 2e-5)
+    assert not [each for each in recwarn if each.category is tabgen.TabgenWarning]
+    with pytest.warns(tabgen.TabgenWarning, match="steam tables"):
+        close(tabgen.properties("Water", pressure=3e6, enthalpy=157e3).temperature, 409.68, 2e-5)

@@ -85,6 +85,7 @@ static const struct variable VARIABLES[] = {
 
     {"thermal_conductivity_uncertainty", "1", ON_REQUEST, LOGARITHM, .has_models[CONDUCTIVITY] = true},
     {"viscosity_uncertainty", "1", ON_REQUEST, LOGARITHM, .has_models[VISCOSITY] = true},
+    {"saturation_pressure_uncertainty", "1", ON_REQUEST, .form = LOGARITHM},
     {"drho_dp_h", "kg m-3 Pa-1", ON_REQUEST, .form = LOGARITHM},
     {"drho_dh_p", "kg2 m-3 J-1", ON_REQUEST, LOGARITHM, .density_power = 1},
 

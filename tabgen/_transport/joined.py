@@ -1,0 +1,60 @@
+"""One correlation made of two, each where it is the better."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tabgen._transport.interface import Correlation
+from tabgen._vocabulary.variables import Array
+
+_VAPOR_TO_LIQUID = (1.2, 1.9)  # reduced densities
+
+
+def _mixed(first: Array, second: Array, place: Array, ends: tuple[float, float]) -> Array:
+    """The first below the ends and the second above them, with two continuous derivatives."""
+    t = np.clip((place - ends[0]) / (ends[1] - ends[0]), 0, 1)
+    share = t**3 * (10 - 15 * t + 6 * t**2)
+    return np.select([t == 0, t == 1], [first, second], first + share * (second - first))
+
+
+class ColdAndHot:
+    """They pass into each other over the temperatures that both cover."""
+
+    def __init__(self, cold: Correlation, hot: Correlation) -> None:
+        self.cold, self.hot, self.crossover = cold, hot, getattr(cold, "crossover", None)
+        self.basis = replace(cold.basis, max_temperature=hot.basis.max_temperature)
+        self.shared = hot.basis.min_temperature, cold.basis.max_temperature
+
+    def dilute(self, temperature: Array) -> Array:
+        return _mixed(self.cold.dilute(temperature), self.hot.dilute(temperature), temperature, self.shared)
+
+    def residual(self, temperature: Array, density: Array) -> Array:
+        cold, hot = (each.residual(temperature, density) for each in (self.cold, self.hot))
+        return _mixed(cold, hot, temperature, self.shared)
+
+
+class GasAndDense:
+    """The dilute gas of one correlation with the rest of another."""
+
+    def __init__(self, gas: Correlation, dense: Correlation) -> None:
+        self.gas, self.dense, self.crossover = gas, dense, getattr(dense, "crossover", None)
+        self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; dilute gas: {gas.basis.citation}")
+
+    def dilute(self, temperature: Array) -> Array:
+        return self.gas.dilute(temperature)
+
+    def residual(self, temperature: Array, density: Array) -> Array:
+        return self.dense.residual(temperature, density)
+
+
+class VaporAndLiquid(GasAndDense):
+    """The first also gives the residual part of the vapour."""
+
+    def __init__(self, gas: Correlation, dense: Correlation, critical_density: float) -> None:
+        super().__init__(gas, dense)
+        self.critical_density = critical_density
+        self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; vapour: {gas.basis.citation}")
+
+    def residual(self, temperature: Array, density: Array) -> Array:
+        vapor, liquid = (each.residual(temperature, density) for each in (self.gas, self.dense))
+        return _mixed(vapor, liquid, density / self.critical_density, _VAPOR_TO_LIQUID)
