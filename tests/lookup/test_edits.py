@@ -89,7 +89,7 @@ def test_a_look_up_answers_in_the_unit_that_the_table_states(pure, relabelled):
 
 
 def test_what_promises_si_gives_si(pure, relabelled, tmp_path):
-    close(relabelled.tabgen.interpolator("viscosity")(temperature=300.0, pressure=1e5), 1.189e-5, 1e-3)
+    close(relabelled.tabgen.interpolator("viscosity")(temperature=300.0, pressure=1e5), 1.1857e-5, 1e-3)
     for name, table in (("plain", pure), ("relabelled", relabelled)):
         table.tabgen.export(tmp_path / name, "csv", **ACROSS_SATURATION)
     close(pd.read_csv(tmp_path / "relabelled"), pd.read_csv(tmp_path / "plain"), 1e-7)

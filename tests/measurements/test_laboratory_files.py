@@ -107,8 +107,8 @@ def test_refusals_name_the_place(tmp_path, text, message):
 
 
 def test_a_system_that_cannot_be_computed_is_skipped_and_counted(tmp_path):
-    rows = ["squalane,,300,1,28", "R134a,,300,10,0.19", "squalane,,310,1,18", "Argon/Neon,0.5&0.5,300,1,0.027"]
-    with pytest.warns(tabgen.TabgenWarning, match="3 points are skipped: 2 because of row 2.*squalane.*Argon/Neon"):
+    rows = ["squalane,,300,1,28", "R134a,,300,10,0.19", "squalane,,310,1,18", "Argon/Radon,0.5&0.5,300,1,0.027"]
+    with pytest.warns(tabgen.TabgenWarning, match="3 points are skipped: 2 because of row 2.*squalane.*Radon"):
         points = compared(tmp_path, "\n".join(["fluid,mole_fractions,T (K),p (bar),viscosity (cP)", *rows]))
     assert points.fluid.tolist() == ["R134a"]
 
