@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from tabgen._measurements.hotwire import HotWireResult, hotwire
     from tabgen._state.properties import properties
     from tabgen._tables.build import build
+    from tabgen._tables.default_table import table
     from tabgen._vocabulary.variables import Phase, Status
 
 __version__ = "0.1.0"
@@ -43,6 +44,7 @@ __all__ = [
     "hotwire",
     "models",
     "properties",
+    "table",
 ]
 
 # Functions load on first use, so that the command line starts at once and a look-up imports no model.
@@ -59,6 +61,7 @@ _HOMES = {
     "fit": "_measurements.fit",
     "hotwire": "_measurements.hotwire",
     "properties": "_state.properties",
+    "table": "_tables.default_table",
 }
 
 
@@ -67,7 +70,7 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("tabgen.models")
     if name not in _HOMES:
         raise AttributeError(f"module 'tabgen' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"tabgen.{_HOMES[name]}"), name)
+    return globals().setdefault(name, getattr(importlib.import_module(f"tabgen.{_HOMES[name]}"), name))
 
 
 def __dir__() -> list[str]:

@@ -1,21 +1,24 @@
 """Fluid properties for TESPy from a table. It needs the optional extra `tespy`."""
 
+import copyreg
 import math
+from hashlib import sha256
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from tabgen._derived.recipes import without_last_fraction
+from tabgen._format.checksum import block_digest
 from tabgen._format.layout import layout_of
 from tabgen._lookup.composition import AtComposition
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.interpolator import Interpolator
-from tabgen._lookup.query import axes_of, parse_query
-from tabgen._vocabulary.composition import converted, with_rest
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 
 try:
-    from tespy.tools.fluid_properties.wrappers import FluidPropertyWrapper
+    from tespy.tools.fluid_properties.wrappers import FluidPropertyWrapper, wrapper_registry
 except ImportError as error:
     raise ImportError("tabgen.tespy needs TESPy: install tabgen with its extra, as in `.[tespy]`.") from error
 
@@ -39,16 +42,33 @@ def engine(table: xr.Dataset, **fractions: float) -> type:
     """
     if layout_of(table).pair != TEMPERATURE_DENSITY:
         raise InputError("table: TESPy asks by many pairs, which only a table over temperature and density answers.")
-    return type("TableEngine", (_Engine,), {"source": _Source(AtComposition(table, fractions).computed(), fractions)})
+    fractions = without_last_fraction(fractions, layout_of(table).spellings)
+    own = AtComposition(table, fractions).nearby().compute()
+    return _registered(f"TableEngine_{_digest(own, fractions)}", own, fractions)
 
 
-def _molar_mass(table: xr.Dataset, fractions: dict[str, float]) -> float:
-    layout, query = layout_of(table), parse_query([*TEMPERATURE_DENSITY, *fractions], axes_of(Grid(table)), "error")
-    given = with_rest([np.array([fractions.get(str(key), key)], float) for key in query.inputs[2:]] or [np.ones(1)])
-    basis = {"mole": "mass", "mass": "mole"}[layout.basis] if query.other_basis else layout.basis
-    return float(
-        layout.molar_masses @ converted(given[: layout.molar_masses.size], layout.molar_masses, basis, "mole")[:, 0]
-    )
+def _digest(table: xr.Dataset, fractions: dict[str, float]) -> str:
+    """The same in every process."""
+    parts = [repr(sorted((key, float(value)) for key, value in fractions.items()))]
+    for name, variable in sorted(table.data_vars.variables.items(), key=lambda item: str(item[0])):
+        parts.append(f"{name} {variable.attrs.get('units')} {block_digest(variable.values).hex()}")
+    return sha256(" ".join(parts).encode()).hexdigest()[:16]
+
+
+def _registered(name: str, table: xr.Dataset, fractions: dict[str, float]) -> "_EngineClass":
+    """TESPy tells engines apart by their class, and finds that of an exported network by its name."""
+    if name not in wrapper_registry.items:
+        wrapper_registry(_EngineClass(name, (_Engine,), {"source": _Source(table.copy(deep=True), fractions)}))
+    return wrapper_registry.items[name]
+
+
+class _EngineClass(type):
+    """Its classes are pickled with their table, since no module holds them."""
+
+    source: Any
+
+
+copyreg.pickle(_EngineClass, lambda own: (_registered, (own.__name__, own.source.table, own.source.fractions)))
 
 
 class _Source:
@@ -57,7 +77,7 @@ class _Source:
     def __init__(self, table: xr.Dataset, fractions: dict[str, float]) -> None:
         self.table, self.fractions = table, fractions
         self._interpolators: dict[str, Interpolator] = {}
-        self.molar_mass = _molar_mass(table, fractions)
+        self.molar_mass = table.tabgen.lookup("molar_mass", **fractions)["molar_mass"].item()
         self.is_blend = bool(layout_of(table).composition_axes) or "," in table.attrs.get("mole_fractions", "")
         self.critical_temperature, self.critical_pressure = AtComposition(table, fractions).critical_point()
         nodes = Grid(table).nodes
@@ -72,9 +92,6 @@ class _Source:
         if name not in self._interpolators:
             self._interpolators[name] = self.table.tabgen.interpolator(name)
         return self._interpolators[name](**state, **self.fractions)[0]
-
-    def __deepcopy__(self, memo: object) -> "_Source":
-        return self
 
 
 class _Engine(FluidPropertyWrapper):

@@ -76,6 +76,12 @@ def compiled_once(table_path):
         table_path("small")
 
 
+@pytest.fixture(autouse=True)
+def own_table_cache(shared_folder, monkeypatch):
+    """The user's default tables stay as they are. Kernels and CoolProp's records are shared with them."""
+    monkeypatch.setattr("tabgen._tables.default_table.cache_folder", lambda: shared_folder)
+
+
 @pytest.fixture(scope="session")
 def readers(shared_folder):
     """The folder of the programs over the C reader."""

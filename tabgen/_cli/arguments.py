@@ -8,6 +8,21 @@ from tabgen._vocabulary.errors import InputError
 
 _Add = Callable[..., argparse.Action]  # adds an argument to a command
 _FLUID_HELP = "a fluid, a blend, or components joined by commas"
+_UNITS_HELP = "si (default), engineering for degC, bar and kJ/kg, or ip for degF, psi and Btu/lb"
+_OPTIONS = [
+    "self",
+    "fluid",
+    "variables",
+    "variable",
+    "method",
+    "outside",
+    "kind",
+    "ax",
+    "output",
+    "format",
+    "units",
+    "cycle",
+]  # and no settings
 _RANGE_HELP = "low:high or low:high:points, such as temperature=217:450"
 
 
@@ -24,19 +39,7 @@ def settings(words: Sequence[str]) -> dict[str, str]:
             )
         if key in found:
             raise InputError(f"{key} is given twice.")
-        if key in (
-            "self",
-            "variables",
-            "variable",
-            "method",
-            "outside",
-            "kind",
-            "ax",
-            "output",
-            "format",
-            "units",
-            "cycle",
-        ):
+        if key in _OPTIONS:
             raise InputError(f"{key} is not a state variable; `--help` lists the options.")
         found[key] = value
     return found
@@ -90,9 +93,17 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("table")
     add("-o", "--output", help="the new table's path (default: replace the table)")
 
-    add = command("lookup", "looking_up", "interpolate a table at one state or many")
-    add("table")
-    add("settings", nargs="*", metavar="NAME=VALUE", help="the state, such as temperature=25degC pressure=10bar")
+    add = command("lookup", "looking_up", "give properties at one state or many, from a table or a fluid's models")
+    add("table", nargs="?")
+    add(
+        "settings",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="the state, such as temperature=25degC pressure=10bar. A value may be low:high:points. "
+        "A pressure or a temperature alone gives the bubble and dew points",
+    )
+    add("--fluid", type=_names, help=f"compute without a table: {_FLUID_HELP}")
+    add("--units", default="si", help=_UNITS_HELP)
     add("--states", metavar="FILE", help="a CSV, TSV or xlsx file of states; the result is CSV")
     add("--variables", type=_listed, help="names joined by commas (default: all)")
     add("--method", default="cubic", help="cubic (default) or linear")
@@ -109,7 +120,7 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("table")
     add("settings", nargs="*", metavar="WORD", help="a variable, and NAME=VALUE to fix a composition, state or model")
     add("--kind", default="map", help="map (default), isotherms, composition, models, error, ph, ts or tx")
-    add("--units", default="si", help="si (default), or engineering for degC, bar and kJ/kg")
+    add("--units", default="si", help=_UNITS_HELP)
     add("--cycle", metavar="FILE", help="a CSV, TSV or xlsx file of states to mark on a ph or ts chart")
     add("-o", "--output", help="a .png, .svg or .pdf file (default: beside the table)")
 

@@ -47,8 +47,8 @@ def info(arguments: Namespace) -> None:
 
 def verify(arguments: Namespace) -> None:
     from tabgen._format.checksum import check_integrity
+    from tabgen._format.source_digest import source_digest
     from tabgen._tables.config import stored_config
-    from tabgen._tables.sweep import source_digest
     from tabgen._tables.verify import lookup_errors
 
     if not 10 <= arguments.samples <= 10_000_000:

@@ -1,60 +1,112 @@
 """`tabgen lookup`."""
 
+import os
 from argparse import Namespace
-from collections.abc import Iterator
-from itertools import product
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+import tabgen
 from tabgen._cli.arguments import settings
+from tabgen._cli.columns import Column, columns_of, print_aligned, print_one_state
 from tabgen._cli.states_file import read_states
-from tabgen._format.layout import models_of, open_table
+from tabgen._derived.states import key_for_unit
+from tabgen._format.layout import open_table
 from tabgen._format.output import csv_text, refuse_overwriting, write_file
+from tabgen._reading.spellings import conversion
+from tabgen._reading.systems import Unit
+from tabgen._reading.units import range_in_si, unit_of
+from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import describe
+from tabgen._vocabulary.variables import describe, find_variable
+
+_USUAL_POINTS, _MOST_STATES = 21, 1_000_000
+_ACROSS = {"pressure": "temperature", "temperature": "pressure"}
+_LINES = {"bubble": 0.0, "dew": 1.0}
+
+
+def _with_ranges(words: dict[str, str]) -> dict[str, Any]:
+    """Each range becomes an array in SI, and several of them all their combinations."""
+    state: dict[str, Any] = {key: text for key, text in words.items() if ":" not in text or not find_variable(key)}
+    spans = {}
+    for key, text in (item for item in words.items() if item[0] not in state):
+        own = key_for_unit(key, unit_of(text.split(":")[0]) or unit_of(text.split(":")[1]))
+        low, high, points = range_in_si(text, describe(own).units, key, describe(own).is_difference)
+        spans[own] = low, high, points or _USUAL_POINTS
+    if np.prod([points for _, _, points in spans.values()], dtype=float) > _MOST_STATES:
+        raise InputError(f"{', '.join(spans)}: the ranges hold over {_MOST_STATES:,} states. Build a table of them.")
+    grids = np.meshgrid(*(np.linspace(*span) for span in spans.values()), indexing="ij")
+    return {key: grid.ravel() for key, grid in zip(spans, grids)} | state
+
+
+def _is_gauge(words: dict[str, str]) -> bool:
+    units = [unit_of(end) for end in words.get("pressure", "").split(":")]
+    return any(found.offset for unit in units if unit and (found := conversion(unit, "Pa")))
+
+
+def _answer(arguments: Namespace, variables: list[str] | None, state: dict[str, Any]) -> xr.Dataset:
+    if arguments.fluid:
+        return tabgen.properties(arguments.fluid, variables=variables, **state)
+    with open_table(arguments.table) as table:
+        return table.tabgen.lookup(variables, method=arguments.method, outside=arguments.outside, **state)
+
+
+def _chart(arguments: Namespace, given: str, state: dict[str, Any]) -> xr.Dataset:
+    """The bubble and dew lines, over a pressure or a temperature."""
+    names, chart = [name for name in arguments.variables or [_ACROSS[given]] if name != given], xr.Dataset()
+    for line, quality in _LINES.items():
+        found = _answer(arguments, [given, *names], state | {"quality": quality})
+        chart = chart.assign(found.rename({name: f"{line}_{name}" for name in names}).data_vars)
+    return chart
+
+
+def _is_chart(arguments: Namespace, keys: list[str]) -> bool:
+    """Not in a table that implies the other state variable."""
+    if len(keys) != 1 or keys[0] not in _ACROSS:
+        return False
+    if arguments.fluid:
+        return True
+    with open_table(arguments.table) as table:
+        return all(table[name].size > 1 for name in table.attrs["state_axes"].split() if name not in keys)
 
 
 def lookup(arguments: Namespace) -> None:
-    state: dict[str, Any] = settings(arguments.settings)
+    if arguments.table and "=" in arguments.table and not os.path.exists(arguments.table):
+        arguments.table, arguments.settings = None, [arguments.table, *arguments.settings]
+    if (arguments.table is None) == (arguments.fluid is None):
+        raise InputError("give either a table or --fluid NAME.")
+    words = settings(arguments.settings)
+    state = _with_ranges(words)
+    Unit("K", arguments.units)
     refuse_overwriting(arguments.output, arguments.table, arguments.states)
     carried: dict[str, list[str]] = {}
     if arguments.states:
+        if any(isinstance(value, np.ndarray) for value in state.values()):
+            raise InputError("give either ranges or --states.")
         from_file, carried = read_states(arguments.states)
         if twice := set(state) & set(from_file):
             raise InputError(f"{twice.pop()} is given both in {arguments.states} and on the command line.")
         state |= from_file
-    with open_table(arguments.table) as table:
-        found = table.tabgen.lookup(arguments.variables, method=arguments.method, outside=arguments.outside, **state)
-    columns = list(_columns(found))
-    if not (arguments.states or arguments.output):
-        width = max(len(name) for name, _, _ in columns)
-        for name, units, (value,) in columns:
-            print(f"{name:{width}}  {value if isinstance(value, str) else f'{value:.8g}'} {units}".rstrip())
-        return
-    count = len(columns[0][2])
-    inputs = [
-        (key, describe(key).units, value)
-        for key, value in state.items()
-        if key not in found and not isinstance(value, str)
-    ]
-    columns = [(key, units.removeprefix("1"), values.tolist()) for key, units, values in inputs] + columns
-    titled = [*carried.items(), *((f"{name} ({units})" if units else name, values) for name, units, values in columns)]
-    text = csv_text([[title for title, _ in titled], *([values[row] for _, values in titled] for row in range(count))])
-    if arguments.output:
-        write_file(arguments.output, text)
+    keys = [key for key in split_keys(state)[0] if find_variable(key)]
+    is_chart = _is_chart(arguments, keys)
+    found = _chart(arguments, keys[0], state) if is_chart else _answer(arguments, arguments.variables, state)
+    varied = {
+        key: ("dim_0", values, describe(key).attributes())
+        for key, values in state.items()
+        if isinstance(values, np.ndarray)
+    }
+    inputs = xr.Dataset({key: variable for key, variable in varied.items() if key not in found})
+    is_gauge = _is_gauge(words) or (is_chart and keys == ["temperature"])
+    columns = [Column(title, "", cells) for title, cells in carried.items()]
+    columns += [column for part in (inputs, found) for column in columns_of(part, arguments.units, is_gauge)]
+    if arguments.states or arguments.output:
+        text = csv_text([[column.title for column in columns], *zip(*(column.values for column in columns))])
+        if arguments.output:
+            write_file(arguments.output, text)
+        else:
+            print(text, end="")
+    elif varied:
+        print_aligned(columns)
     else:
-        print(text, end="")
-
-
-def _columns(found: xr.Dataset) -> Iterator[tuple[str, str, list[float] | list[str]]]:
-    """Name, units and values of each variable, once for each of its models. Flags become words."""
-    for name, variable in found.items():
-        models = {key: labels for key, labels in models_of(found).items() if key in variable.dims}
-        for labels in product(*models.values()):
-            values = np.atleast_1d(variable.sel(dict(zip(models, labels))).values).tolist()
-            if meanings := variable.attrs.get("flag_meanings", "").split():
-                values = [meanings[value] if value >= 0 else "undefined" for value in values]
-            title = f"{name}[{', '.join(labels)}]" if labels else str(name)
-            yield title, variable.attrs.get("units", "").removeprefix("1"), values
+        print_one_state(columns)

@@ -2,13 +2,21 @@
 
 import numpy as np
 
+from tabgen._derived.states import key_for_unit
 from tabgen._reading.files import read_sheets
 from tabgen._reading.headers import STATE_COLUMNS, is_fraction
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.states import STATE_NAMES
+from tabgen._vocabulary.states import OFF_SATURATION, STATE_NAMES
 from tabgen._vocabulary.variables import Array, describe
 
-_VOCABULARY = {**STATE_COLUMNS, "enthalpy": ("h",), "entropy": ("s",), "internal_energy": ("u",), "composition": ()}
+_VOCABULARY = {
+    **STATE_COLUMNS,
+    "enthalpy": ("h",),
+    "entropy": ("s",),
+    "internal_energy": ("u",),
+    "composition": (),
+    **dict.fromkeys(OFF_SATURATION, ()),
+}
 
 
 def read_states(path: str) -> tuple[dict[str, Array], dict[str, list[str]]]:
@@ -17,11 +25,19 @@ def read_states(path: str) -> tuple[dict[str, Array], dict[str, list[str]]]:
     if others:
         raise InputError(f"{path} has {1 + len(others)} sheets of states. Give one at a time.")
     names = [name for name in sheet.names() if name in STATE_NAMES or is_fraction(name)]
-    used = {sheet.column(name, describe(name).units) for name in names}
+    if len(set(names) & set(STATE_NAMES)) < 2:  # or it is a column of the user's own
+        names += [name for name in sheet.names() if name in OFF_SATURATION]
+    columns = {name: sheet.column(name, describe(name).units) for name in names}
+    keys = {name: key_for_unit(name, sheet.unit(column)) for name, column in columns.items() if column is not None}
+    used = set(columns.values())
     carried = {
         title or f"column {i + 1}": [cells[i] for _, cells in sheet.rows]
         for i, title in enumerate(sheet.titles)
         if i not in used
     }
     carried = {title: cells for title, cells in carried.items() if any(cells)}
-    return {name: np.asarray(sheet.in_si(name, describe(name).units, assume_si=True)) for name in names}, carried
+    states = {
+        key: np.asarray(sheet.in_si(name, describe(key).units, assume_si=True, difference=describe(key).is_difference))
+        for name, key in keys.items()
+    }
+    return states, carried

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tabgen._eos.direct import ON_THE_LINE, Located, by_density, by_pressure, by_quality, only
-from tabgen._eos.envelope import PRESSURE, coldest_temperature, critical_point, trace
+from tabgen._eos.envelope import PRESSURE, Envelope, coldest_temperature, critical_point, trace
 from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import LN_K, LN_P, LN_RHO_1, LN_T, copy, new_workspace
 from tabgen._eos.flashed import SIDE, Coexisting, Flashed, store, store_phases
@@ -58,7 +58,7 @@ def _on_the_line(system: System, found: Located) -> bool:
 
 
 @borrowing
-def _mark(system: System, found: Flashed, states: Array) -> None:
+def _mark(system: System, split: float, found: Flashed, states: Array) -> None:
     envelope = system.envelope
     top, (temperature, pressure, density) = envelope.values[envelope.hottest], critical_point(envelope)
     hottest = math.exp(top[LN_T]), math.exp(top[PRESSURE]), math.exp(top[LN_RHO_1])
@@ -71,7 +71,6 @@ def _mark(system: System, found: Flashed, states: Array) -> None:
     for node in range(envelope.s.size):
         if abs(envelope.s[node]) <= envelope.gap > 0.1:
             bridged = min(bridged, math.exp(envelope.values[node, LN_T]))
-    split = split_temperature(system.equation, system.z, envelope, system.work)
     for k in states:
         found.open_below[k] = envelope.open_below
         found.critical_temperature[k], found.critical_pressure[k] = temperature, pressure
@@ -108,16 +107,25 @@ def fill_by_envelopes(
     starts: Array,
     found: Flashed,
     phases: Coexisting,
-) -> None:
-    """`starts` cuts `states` into runs of one composition. `phases` is empty unless they are wanted."""
+    known: Envelope,
+    known_split: float,
+) -> tuple[Envelope, float]:
+    """`starts` cuts `states` into runs of one composition. `phases` is empty unless they are wanted.
+
+    Returns the last run's envelope and split temperature. Those of the first may be `known`.
+    """
     n = len(x)
     work, z, ends, u = new_workspace(n), np.empty(n), np.empty((2, LN_K + n)), np.empty(LN_K + n)
     for run in range(starts.size - 1):
         own = states[starts[run] : starts[run + 1]]
         for i in range(n):
             z[i] = x[i, own[0]]
-        system = System(equation, z, trace(equation, z, work), work, ends, np.full((2, 2), np.nan), u)
+        if run > 0 or not known.s.size:
+            known = trace(equation, z, work)
+            known_split = split_temperature(equation, z, known, work)
+        system = System(equation, z, known, work, ends, np.full((2, 2), np.nan), u)
         if system.envelope.open_below < math.inf:
             _flash_run(system, pair, a, b, own, found, phases)
         if system.envelope.s.size:
-            _mark(system, found, own)
+            _mark(system, known_split, found, own)
+    return known, known_split

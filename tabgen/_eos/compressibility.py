@@ -56,8 +56,8 @@ def _entropy_slope(system: System) -> float:
 
 
 @borrowing
-def sound_and_expansion(system: System) -> tuple[float, float]:
-    """The speed of sound, and drho/dh at constant pressure, at the equilibrium in `system.u`.
+def sound_and_expansion(system: System) -> tuple[float, float, float]:
+    """The speed of sound, and drho/dh and dT/dh at constant pressure, at the equilibrium in `system.u`.
 
     On the envelope they are those from inside it.
     """
@@ -71,4 +71,5 @@ def sound_and_expansion(system: System) -> tuple[float, float]:
     molar_volume = (1.0 - u[AMOUNT]) * math.exp(-u[LN_RHO_1]) + u[AMOUNT] * math.exp(-u[LN_RHO_2])
     density = molar_mass(system.equation, system.z) / molar_volume
     # Maxwell's relation again: T dv/dh on an isobar is dT/dp on an isentrope.
-    return math.sqrt(-pressure / volume) / density, density * density * boiling_entropy / pressure
+    expansion = density * density * boiling_entropy / pressure
+    return math.sqrt(-pressure / volume) / density, expansion, boiling.pressure / pressure

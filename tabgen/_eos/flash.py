@@ -9,6 +9,7 @@ import numpy as np
 from tabgen._eos.blocks import reducing_state
 from tabgen._eos.clear_phases import fill_clear_phases
 from tabgen._eos.closed_flash import fill_by_envelopes
+from tabgen._eos.envelope import Envelope
 from tabgen._eos.equation import Equation
 from tabgen._eos.flashed import GIVEN, Coexisting, Flashed
 from tabgen._eos.open_flash import fill_without_envelopes
@@ -17,7 +18,14 @@ from tabgen._vocabulary.states import Pair, Region
 from tabgen._vocabulary.variables import Array
 
 _STATES_AN_ENVELOPE = 16  # with fewer, tests of stability are the quicker
+_FAILED, _NO_STATE = np.int8(Region.FAILED), np.int8(Region.NO_STATE)  # NumPy is slow to take an enum
 _FEW_ENVELOPES = 8  # which are not worth compiling another kernel for
+
+
+_NO_ENVELOPE = Envelope(np.empty(0), np.empty((0, 0)), np.empty((0, 0)), 0, 0, 0.0, 0.0), 0.0
+# The envelopes of calls with one composition, for the next such call: by that and the parameters that shape them.
+_LATEST: dict[tuple[bytes, ...], tuple[Envelope, float]] = {}
+_MOST_KEPT = 64
 
 
 def flash(equation: Equation, pair: Pair, first: Array, second: Array, x: Array, rough: bool = False) -> Flashed:
@@ -46,8 +54,10 @@ def with_stand_ins(equation: Equation, found: Flashed, x: Array) -> Flashed:
 
 def _starts_of_runs(x: Array) -> Array:
     """Where each run of one composition begins, and where the last ends."""
+    if x.shape[1] <= 1:
+        return np.arange(2 * x.shape[1])
     changes = np.flatnonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) + 1
-    return np.concatenate([[0], changes, [x.shape[1]]]) if x.shape[1] else changes
+    return np.concatenate([[0], changes, [x.shape[1]]])
 
 
 def _is_possible(pair: Pair, first: Array, second: Array) -> Array:
@@ -60,22 +70,28 @@ def _run(
 ) -> tuple[Flashed, Coexisting]:
     first, second, x = map(as_compiled_for, (first, second, x))
     is_composition = (x >= 0).all(axis=0)
-    region = np.where(is_composition & _is_possible(pair, first, second), Region.FAILED, Region.NO_STATE)
-    found = Flashed(region.astype(np.int8), *np.full((len(Flashed._fields) - 1, first.size), np.nan))
-    phases = Coexisting(*np.full((5, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
+    region = np.where(is_composition & _is_possible(pair, first, second), _FAILED, _NO_STATE)
+    found = Flashed(region, *np.full((len(Flashed._fields) - 1, first.size), np.nan))
+    phases = Coexisting(*np.full((6, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
     given = equation, tuple(GIVEN.index(name) for name in pair), first, second, x
 
-    states = np.flatnonzero(is_composition)
-    starts = _starts_of_runs(x if is_composition.all() else x[:, states])
+    (states,) = np.nonzero(is_composition)
+    starts = _starts_of_runs(x if states.size == first.size else x[:, states])
     if rough and starts.size > _FEW_ENVELOPES and pair[1] not in ("quality", "side"):
         in_short_run = np.repeat(np.diff(starts) < _STATES_AN_ENVELOPE, np.diff(starts))
         if in_short_run.sum() > _FEW_ENVELOPES:
-            fill_clear_phases(*given, states[in_short_run & (found.region[states] == Region.FAILED)], found)
+            fill_clear_phases(*given, states[in_short_run & (found.region[states] == _FAILED)], found)
             states = states[found.region[states] > Region.SPLIT]
             starts = _starts_of_runs(x[:, states])
-    fill_by_envelopes(*given, states, starts, found, phases)
+    if starts.size == 2:
+        key = x[:, states[0]].tobytes(), equation.reducing.tobytes(), equation.terms["n"].tobytes()
+        if len(_LATEST) > _MOST_KEPT:
+            _LATEST.clear()
+        _LATEST[key] = fill_by_envelopes(*given, states, starts, found, phases, *_LATEST.get(key, _NO_ENVELOPE))
+    else:
+        fill_by_envelopes(*given, states, starts, found, phases, *_NO_ENVELOPE)
     if len(x) > 1:
-        unsolved = (found.region[states] == Region.FAILED) | np.isnan(found.critical_temperature[states])
+        unsolved = (found.region[states] == _FAILED) | np.isnan(found.critical_temperature[states])
         if unsolved.any():
             fill_without_envelopes(*given, states[unsolved], _starts_of_runs(x[:, states[unsolved]]), found, phases)
     return found, phases

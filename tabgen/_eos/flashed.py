@@ -46,6 +46,7 @@ class Coexisting(NamedTuple):
     vapor_amount: Array  # molar
     speed_of_sound: Array  # in equilibrium
     drho_dh_p: Array  # per kilogram
+    dT_dh_p: Array
     liquid_x: Array  # [component, state]
     vapor_x: Array
 
@@ -59,7 +60,7 @@ def store_phases(system: System, phases: Coexisting, k: int) -> None:
         ratio = math.exp(u[LN_K + i])
         phases.liquid_x[i, k] = system.z[i] / (1.0 - u[AMOUNT] + u[AMOUNT] * ratio)
         phases.vapor_x[i, k] = ratio * phases.liquid_x[i, k]
-    phases.speed_of_sound[k], phases.drho_dh_p[k] = sound_and_expansion(system)
+    phases.speed_of_sound[k], phases.drho_dh_p[k], phases.dT_dh_p[k] = sound_and_expansion(system)
 
 
 @inlined

@@ -54,7 +54,7 @@ def fill_without_envelopes(
     found: Flashed,
     phases: Coexisting,
 ) -> None:
-    """The arguments are those of `fill_by_envelopes`."""
+    """The arguments are as for `fill_by_envelopes`."""
     n = len(x)
     work, z, ends, u = new_workspace(n), np.empty(n), np.empty((2, LN_K + n)), np.empty(LN_K + n)
     for run in range(starts.size - 1):

@@ -8,7 +8,7 @@ import xarray as xr
 from tabgen._eos.flashed import Flashed
 from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._labelled.labels import standard_result
-from tabgen._state.properties import mole_fractions
+from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import stored_config
 from tabgen._vocabulary.states import Pair, Region
 from tabgen._vocabulary.variables import Array

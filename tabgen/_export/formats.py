@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tabgen._derived.recipes import without_last_fraction
 from tabgen._export import drg, rgp, spreadsheet, two_phase
 from tabgen._export.accuracy import within_tolerance
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
@@ -65,7 +66,10 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
             raise InputError(f"{', '.join(options)}: the reader opens the whole table, and takes no options.")
         write_readers(output)
         return ExportReport({}, [Path(output)], f"Wrote {output}.")
-    models, (given, fractions) = models_of(table), split_keys(options)
+    models, (given, fractions) = (
+        models_of(table),
+        split_keys(without_last_fraction(options, layout_of(table).spellings)),
+    )
     given = {choose("export option", key, [*_options_of(name), *models]): value for key, value in given.items()}
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}

@@ -1,20 +1,14 @@
 """Pure fluids from CoolProp's database."""
 
-import json
 import re
 import tomllib
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
-from types import ModuleType
-from typing import TYPE_CHECKING, Any
 
+from tabgen._fluids.coolprop_records import Entry as Entry
+from tabgen._fluids.coolprop_records import records
 from tabgen._vocabulary.names import match_key
-
-if TYPE_CHECKING:
-    from CoolProp.CoolProp import AbstractState
-
-Entry = dict[str, Any]  # of a data file, or of CoolProp's database: what each key holds depends on the file
 
 # CoolProp's names, where they are not what people write.
 _COMMON_NAMES = {
@@ -31,7 +25,6 @@ _COMMON_NAMES = {
     "R1224YDZ": "R1224yd(Z)",
 }
 _MORE_ALIASES = {"SulfurDioxide": ["R764"], "NitrousOxide": ["R744A"], "CycloPropane": ["RC270"], "R13I1": ["CF3I"]}
-_PSEUDO_PURE = {"R404A", "R407C", "R410A", "R507A", "Air", "SES36"}
 
 
 @dataclass(frozen=True)
@@ -59,13 +52,6 @@ class Fluid:
     equation: Entry = field(compare=False, repr=False)  # CoolProp's record, without its saturation curves
 
 
-def coolprop() -> ModuleType:
-    """CoolProp's module. It takes seconds to import, so only code that sets up a calculation asks for it."""
-    import CoolProp.CoolProp
-
-    return CoolProp.CoolProp
-
-
 @cache
 def read_data(package: str, name: str) -> Entry:
     return tomllib.loads((files(package) / "data" / f"{name}.toml").read_text(encoding="utf-8"))
@@ -73,27 +59,20 @@ def read_data(package: str, name: str) -> Entry:
 
 @cache
 def _spellings() -> dict[str, tuple[str, ...]]:
-    library = coolprop()
-    return {
-        name: (
-            _COMMON_NAMES.get(name, name),
-            name,
-            *library.get_aliases(name),
-            *_MORE_ALIASES.get(name, []),
-            library.get_fluid_param_string(name, "REFPROP_name"),
-            library.get_fluid_param_string(name, "CAS"),
-        )
-        for name in library.get_global_param_string("FluidsList").split(",")
-        if name not in _PSEUDO_PURE
-    }
+    found = {}
+    for name, record in records().items():
+        words = [_COMMON_NAMES.get(name, name), name, *record["aliases"], *_MORE_ALIASES.get(name, [])]
+        words += [record["REFPROP_name"], record["CAS"]]
+        found[name] = tuple(dict.fromkeys(word for word in words if word not in ("", "N/A")))
+    return found
 
 
 @cache
 def _index() -> dict[str, str]:
-    index = {match_key(word): name for name, words in _spellings().items() for word in words if word not in ("", "N/A")}
+    index = {match_key(word): name for name, words in _spellings().items() for word in words}
     for name, chemical_name in read_data("tabgen._fluids", "chemical_names").items():
         index[match_key(chemical_name)] = index[match_key(name)]
-    keys = {match_key(coolprop().get_fluid_param_string(name, "InChIKey")): name for name in _spellings()}
+    keys = {match_key(record["InChIKey"]): name for name, record in records().items()}
     return {key: name for key, name in keys.items() if len(key) == 25} | index
 
 
@@ -121,42 +100,26 @@ def refrigerant_number(pure: Fluid) -> str | None:
 
 @cache
 def _load(name: str) -> Fluid:
-    record = json.loads(coolprop().get_fluid_param_string(name, "JSON"))[0]
-    equation = {key: value for key, value in record["EOS"][0].items() if key != "SUPERANCILLARY"}
-    equation["published_critical_temperature"] = record["STATES"]["critical"]["T"]
-    equation["surface_tension"] = record["ANCILLARIES"].get("surface_tension")
-    equation["melting_line"] = record["ANCILLARIES"].get("melting_line")
-    state = coolprop().AbstractState("HEOS", name)
-    reference_state = _move_to_reference_state(state)
+    record = records()[name]
+    equation, (temperature, pressure, density) = record["equation"], record["critical_point"]
     return Fluid(
         name=_spellings()[name][0],
         coolprop_name=name,
-        cas=record["INFO"]["CAS"],
-        aliases=tuple(dict.fromkeys(word for word in _spellings()[name] if word not in ("", "N/A"))),
-        formula=[*record["INFO"].get("INCHI_STRING", "").split("/"), ""][1],  # its FORMULA has no one syntax
+        cas=record["CAS"],
+        aliases=_spellings()[name],
+        formula=[*record["InChI"].split("/"), ""][1],  # CoolProp's own formulas have no one syntax
         molar_mass=equation["molar_mass"],
-        critical_temperature=state.T_critical(),
-        critical_pressure=state.p_critical(),
-        critical_density=state.rhomolar_critical(),
+        critical_temperature=temperature,
+        critical_pressure=pressure,
+        critical_density=density,
         acentric_factor=equation["acentric"],
-        triple_temperature=state.Tmin(),
+        triple_temperature=record["triple_temperature"],
         triple_pressure=equation["STATES"]["sat_min_liquid"]["p"],
         max_temperature=equation["T_max"],
         max_pressure=equation["p_max"],
         citation=equation["BibTeX_EOS"],
-        reference_state=reference_state,
-        reference_point=(state.T(), state.rhomolar()),
-        native_reference=(state.hmass(), state.smass()),
+        reference_state=record["reference_state"],
+        reference_point=tuple(record["reference_point"]),
+        native_reference=tuple(record["native_reference"]),
         equation=equation,
     )
-
-
-def _move_to_reference_state(state: "AbstractState") -> str:
-    if state.Tmin() <= 273.15 < state.T_critical():
-        state.update(coolprop().QT_INPUTS, 0, 273.15)
-        return "IIR"
-    state.update(coolprop().QT_INPUTS, 0, state.Tmin())
-    if state.p() > 101325:
-        return "triple point"
-    state.update(coolprop().PQ_INPUTS, 101325, 0)
-    return "NBP"

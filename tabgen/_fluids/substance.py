@@ -88,12 +88,6 @@ class Substance:
         return [indices for indices, own in self.pairs_by_index().items() if own.gas_only]
 
 
-def gas_only_caveat(substance: Substance) -> str:
-    pairs = ", ".join(names for names, pair in substance.pairs().items() if pair.gas_only)
-    reason = "no mixture parameters are published for {}, and the molecules are unlike any that estimates draw on"
-    return f"{reason.format(pairs)}, so only a thin gas has values." if pairs else ""
-
-
 def pure(component: Fluid | SimpleFluid) -> Substance:
     return Substance(component.name, (component,), (1.0,))
 
@@ -126,6 +120,8 @@ def _component(name: str, own: Mapping[str, SimpleFluid]) -> Fluid | SimpleFluid
     if blend := find_blend(name):
         parts = ", ".join(component.name for component in blend[1])
         raise InputError(f"fluid: {blend[0]} is a blend and cannot be a component. List {parts} instead.")
+    if isomers := [each for each in fluid_names() if match_key(re.sub(r"\([EZ]\)$", "", each)) == match_key(name)]:
+        raise InputError(f"unknown fluid {name!r}: name its isomer. tabgen has {' and '.join(isomers)}.")
     if _REFRIGERANT_NUMBER.fullmatch(match_key(name)):  # a similar number is no similar fluid, so none is suggested
         raise InputError(
             f"unknown fluid {name!r}: tabgen has no refrigerant of this number. `tabgen fluids` lists those it has; "

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from tabgen._export.report import ExportReport
-    from tabgen._lookup.engine import Lookup
     from tabgen._lookup.interpolator import Interpolator
+    from tabgen._lookup.table_source import TableSource
 
 Variables = str | Sequence[str] | None
 
@@ -46,12 +46,13 @@ class TableAccessor:
     def __init__(self, table: xr.Dataset) -> None:
         self._table = table
 
-    def _job(self, variables: Variables, keys: Sequence[str], method: str, outside: str) -> Lookup:
+    def _source(self, method: str, outside: str) -> TableSource:
         from tabgen._lookup.cache import Cache
-        from tabgen._lookup.engine import Lookup
+        from tabgen._lookup.grid import Grid
+        from tabgen._lookup.table_source import TableSource
 
         cache = self.__dict__.setdefault("_cache", Cache())
-        return Lookup(self._table, cache, variables, keys, *_choices(method, outside))
+        return TableSource(Grid(self._table), cache, *_choices(method, outside))
 
     def lookup(
         self, variables: Variables = None, *, method: str = "cubic", outside: str = "error", **state: ArrayLike
@@ -65,25 +66,34 @@ class TableAccessor:
                 nearest edge.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
         """
-        from tabgen._lookup.engine import lookup
+        from tabgen._lookup.labelled import lookup
 
-        return lookup(self._job(variables, list(state), method, outside), state)
+        return lookup(self._source(method, outside), variables, state)
 
     def derivative(
-        self, variables: Variables, along: str, *, method: str = "cubic", outside: str = "error", **state: ArrayLike
+        self,
+        variables: Variables,
+        along: str,
+        *,
+        holding: str | None = None,
+        method: str = "cubic",
+        outside: str = "error",
+        **state: ArrayLike,
     ) -> xr.Dataset:
-        """Differentiate variables at states given as keywords. The result's unit is the variable's over the axis's.
+        """Differentiate variables at states given as keywords. The result's unit is the variable's over `along`'s.
 
         Args:
             variables: A name, or a list of them.
-            along: One of the table's axes. Its other axes are held.
+            along: The state variable to differentiate by; without `holding`, one of the table's axes.
+            holding: The state variable to hold. "quality" runs along saturation. By default the table's other axes are
+                held, whichever pair gives the state.
             method: As for `lookup`.
             outside: As for `lookup`.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
         """
-        from tabgen._lookup.engine import derivative
+        from tabgen._lookup.labelled import derivative
 
-        return derivative(self._job(variables, list(state), method, outside), along, state)
+        return derivative(self._source(method, outside), variables, along, holding, state)
 
     def interpolator(self, variables: Variables, *, method: str = "cubic", outside: str = "error") -> Interpolator:
         """Prepare a look-up for inner loops: floats or arrays in SI units in, a tuple of them out.
@@ -114,7 +124,7 @@ class TableAccessor:
             variable: What the kinds "map", "isotherms", "composition", "models" and "error" show.
             kind: One of those, or a chart: "ph" (log p-h), "ts", or "tx" (bubble and dew lines over composition).
             ax: Axes to draw into.
-            units: "si", or "engineering" for degC, bar and kJ/kg.
+            units: "si", "engineering" for degC, bar and kJ/kg, or "ip" for degF, psia and Btu/lb.
             cycle: States to mark on a "ph" or "ts" chart, in their order: a pair of state variables with their values.
             **fixed: The composition, state or model to hold, where the kind needs that. Bare numbers are SI.
         """

@@ -58,10 +58,12 @@ def model_coordinates(models: Mapping[str, Sequence[str]]) -> dict[str, xr.Varia
 
 
 def _in_si(key: str, value: object) -> Any:
-    units = describe(key).units
-    bare = magnitude_in_si(value, units, key)
+    if isinstance(value, float):
+        return np.array(value)
+    units, is_difference = describe(key).units, describe(key).is_difference
+    bare = magnitude_in_si(value, units, key, is_difference)
     lazy = hasattr(bare, "dask") and hasattr(bare, "dtype") and bare.dtype.kind in "iuf"
-    converted = bare.astype(float) if lazy else array_in_si(bare, units, key)
+    converted = bare.astype(float) if lazy else array_in_si(bare, units, key, is_difference)
     if not isinstance(value, xr.DataArray):
         return converted
     # A table's own axis brings its saturation surface along, of no use to a result.
@@ -75,6 +77,8 @@ def warn_of_stale_units(inputs: Mapping[str, object], temperatures: tuple[float,
 
     `temperatures` are those that are plausible for the fluid.
     """
+    if not any(isinstance(value, xr.DataArray) for value in inputs.values()):
+        return
     for key, (low, high) in (_PLAUSIBLE | {"temperature": temperatures}).items():
         value, units = inputs.get(key), describe(key).units
         if not (isinstance(value, xr.DataArray) and isinstance(value.data, np.ndarray) and "units" in value.attrs):
@@ -109,7 +113,11 @@ def broadcast(inputs: Mapping[str, object]) -> tuple[dict[str, Any], tuple[Hasha
         raise InputError(f"{', '.join(inputs)} do not broadcast together: {error}") from None
     if dims is None:
         dims = tuple(f"dim_{axis}" for axis in range(len(shape)))
-    return {key: np.broadcast_to(value, shape) for key, value in values.items()}, dims, coords
+    return (
+        {key: each if each.shape == shape else np.broadcast_to(each, shape) for key, each in values.items()},
+        dims,
+        coords,
+    )
 
 
 def _on_block(keys: list[str], names: list[str], calculation: Calculation, *blocks: Array) -> dict[str, Array]:
@@ -152,6 +160,16 @@ def apply(
         values = {name: unbundle(bundles, name, result, models) for name, result in results.items()}
     else:
         values = on_block(calculation, *arrays.values())
+    return _labelled(values, results, models, dims, coords)
+
+
+def _labelled(
+    values: Mapping[str, Any],
+    results: Mapping[str, Result],
+    models: Mapping[str, Sequence[str]],
+    dims: tuple[Hashable, ...],
+    coords: Any,
+) -> xr.Dataset:
     variables = {
         name: xr.Variable((*result.model_dimensions, *dims), values[name], result.attributes)
         for name, result in results.items()
@@ -159,7 +177,22 @@ def apply(
     # An input's coordinate stands for the result of the same name.
     kept = {name: variable for name, variable in variables.items() if name not in coords and name not in dims}
     used = {dimension: each for dimension, each in models.items() if any(dimension in v.dims for v in kept.values())}
-    return xr.Dataset(kept, coords).assign_coords(model_coordinates(used))
+    labelled = xr.Dataset(kept, coords or None)
+    return labelled.assign_coords(model_coordinates(used)) if used else labelled
+
+
+def blank(results: Mapping[str, Result], models: Mapping[str, Sequence[str]]) -> xr.Dataset:
+    """The results of one state, for `at_one_state` to fill."""
+    values = {
+        name: np.zeros([len(models[each]) for each in result.model_dimensions]) for name, result in results.items()
+    }
+    return _labelled(values, results, models, (), {})
+
+
+def at_one_state(calculation: Calculation, inputs: Mapping[str, object], like: xr.Dataset) -> xr.Dataset:
+    """As `apply`. Copying a Dataset takes a fifth of the time of making one."""
+    found = calculation({key: _in_si(key, value).reshape(1) for key, value in inputs.items()})
+    return like.copy(data={name: values[..., 0] for name, values in found.items()})
 
 
 def unbundle(bundles: Any, name: str, result: Result, models: Mapping[str, Sequence[str]]) -> Any:

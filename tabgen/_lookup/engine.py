@@ -1,16 +1,11 @@
-"""Labelled look-ups and derivatives."""
+"""A look-up of stored variables by a plain pair."""
 
-import copy
 from collections.abc import Sequence
-from functools import partial
 from itertools import product
 
 import numpy as np
-import xarray as xr
-from numpy.typing import ArrayLike
 
 from tabgen._labelled import labels
-from tabgen._lookup import copies
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
 from tabgen._lookup.prepared import Asking, Found, Wanted
@@ -18,61 +13,56 @@ from tabgen._lookup.query import (
     axes_of,
     channels_for,
     input_columns,
+    own_names,
     parse_query,
     refusal,
-    requested_variables,
     stored_name,
 )
 from tabgen._lookup.runner import Runner
-from tabgen._vocabulary.errors import InputError, unknown
-from tabgen._vocabulary.variables import NO_PHASE, Array, Status, describe
+from tabgen._vocabulary.variables import NO_PHASE, OF_COMPOSITION, Array, Status, describe
 
 _NOT_FOR_RESULTS = ("checksum", "standard_name", "comment")
-_USUAL_TEMPERATURES = (100.0, 500.0)  # K
+
+
+def _model_dimensions(grid: Grid, name: str) -> tuple[str, ...]:
+    if name in grid.table.variables:
+        return tuple(dimension for dimension in grid.models if dimension in grid.table.variables[name].dims)
+    return labels.standard_result(name, grid.models).model_dimensions
+
+
+def result_of(grid: Grid, name: str) -> labels.Result:
+    if name not in grid.table.variables or (name in OF_COMPOSITION and name not in own_names(grid)):
+        return labels.standard_result(name, grid.models)
+    attributes = {key: each for key, each in grid.table.variables[name].attrs.items() if key not in _NOT_FOR_RESULTS}
+    return labels.Result(_model_dimensions(grid, name), np.int8 if describe(name).flags else np.float64, attributes)
 
 
 class Lookup:
-    """One call's worth of look-ups: a table, some variables and the keys that give the state."""
+    """A table, some variables and the keys that give the state."""
 
     def __init__(
-        self, table: xr.Dataset, cache: Cache, variables: object, keys: Sequence[str], linear: bool, outside: str
+        self,
+        grid: Grid,
+        cache: Cache,
+        names: Sequence[str],
+        keys: Sequence[str],
+        linear: bool,
+        outside: str,
+        expects_more: bool,
     ) -> None:
-        self.grid, self.outside = Grid(table), outside
-        self.table, self.layout, self.nodes, self.models = table, self.grid.layout, self.grid.nodes, self.grid.models
-        self.names = list(dict.fromkeys(requested_variables(variables, self.grid)))
+        self.grid, self.outside = grid, outside
         self.query = parse_query(keys, axes_of(self.grid), outside)
-        self._fields = {name: self._fields_of(name) for name in self.names}
-        channels = channels_for(self.query.pair, self.layout, table.variables)
+        self._fields = {name: self._fields_of(name) for name in names}
+        channels = channels_for(self.query.pair, grid.layout, grid.table.variables)
         wanted = Wanted(tuple(field for each in self._fields.values() for field in each), channels, linear)
-        self.runner = Runner(self.grid, cache, wanted)
-
-    def for_chunks(self) -> "Lookup":
-        """For the many calls of a lazy result, with only the variables that they need: it may travel to workers."""
-        lean = copy.copy(self)
-        lean.table = copies.only(self.table, self.runner.needs.names)
-        lean.grid = Grid(lean.table)
-        lean.runner = Runner(lean.grid, self.runner.cache, self.runner.wanted, expects_more=True)
-        return lean
-
-    def _model_dimensions(self, name: str) -> tuple[str, ...]:
-        if name in self.table.variables:
-            return tuple(dimension for dimension in self.models if dimension in self.table.variables[name].dims)
-        return labels.standard_result(name, self.models).model_dimensions
+        self.runner = Runner(grid, cache, wanted, expects_more)
 
     def _model_shape(self, name: str) -> tuple[int, ...]:
-        return tuple(len(self.models[each]) for each in self._model_dimensions(name))
+        return tuple(len(self.grid.models[each]) for each in _model_dimensions(self.grid, name))
 
     def _fields_of(self, name: str) -> list[Field]:
-        stored, dimensions = stored_name(name, self.grid), self._model_dimensions(name)
+        stored, dimensions = stored_name(name, self.grid), _model_dimensions(self.grid, name)
         return [Field(stored, tuple(zip(dimensions, index))) for index in product(*map(range, self._model_shape(name)))]
-
-    def result(self, name: str) -> labels.Result:
-        if name not in self.table.variables:
-            return labels.standard_result(name, self.models)
-        attributes = {
-            key: each for key, each in self.table.variables[name].attrs.items() if key not in _NOT_FOR_RESULTS
-        }
-        return labels.Result(self._model_dimensions(name), np.int8 if describe(name).flags else np.float64, attributes)
 
     def _by_name(self, found: Found) -> dict[str, Array]:
         """In the units that the table states."""
@@ -99,50 +89,18 @@ class Lookup:
     def values(self, arrays: dict[str, Array]) -> dict[str, Array]:
         return self._by_name(self._run(input_columns(self.query, arrays), outcomes=False))
 
-    def derivatives(self, along: str, arrays: dict[str, Array]) -> dict[str, Array]:
-        """Central differences of the interpolant, over a step so short that they equal its derivative."""
-        inputs = input_columns(self.query, arrays)
-        found = self._run(inputs, outcomes=True)
-        assert found.outcomes is not None
-        centre = np.array([*found.outcomes["point"].T, *self.runner.fractions(self.query.asking, inputs)])
-        row, nodes = (*self.layout.pair, *self.layout.composition_axes).index(along), self.nodes[along]
-        step = 1e-5 * np.diff(nodes)[np.clip(np.searchsorted(nodes, centre[row]) - 1, 0, nodes.size - 2)]
-        highest = np.minimum(nodes[-1], 1 - centre[2:].sum(axis=0) + centre[row]) if row >= 2 else nodes[-1]
-        ends = np.stack([centre, centre], axis=1)
-        ends[row] = np.clip(centre[row] + np.array([-step, step]), nodes[0], highest)
-        on_same_sheets = Asking(self.layout.pair, clamps=True, keeps_regions=True)
-        at_ends = self.runner.run(on_same_sheets, list(ends.reshape(len(centre), -1)), np.tile(found.outcomes, 2))
-        slopes = {}
-        for name, values in self._by_name(at_ends).items():
-            below, above = np.split(values, 2, axis=-1)
-            with np.errstate(invalid="ignore", divide="ignore"):
-                slopes[name] = (above - below) / np.diff(ends[row], axis=0)[0]
-        return slopes
+    def located(self, arrays: dict[str, Array]) -> tuple[dict[str, Array], Array]:
+        """The states on the table's own axes, and their outcomes."""
+        inputs, layout = input_columns(self.query, arrays), self.grid.layout
+        outcomes = self._run(inputs, outcomes=True).outcomes
+        assert outcomes is not None
+        fractions = self.runner.fractions(self.query.asking, inputs)
+        return dict(zip((*layout.pair, *layout.composition_axes), [*outcomes["point"].T, *fractions])), outcomes
 
-
-def lookup(job: Lookup, state: dict[str, ArrayLike]) -> xr.Dataset:
-    labels.warn_of_stale_units(state, tuple(job.nodes.get("temperature", np.array(_USUAL_TEMPERATURES))[[0, -1]]))
-    results = {name: job.result(name) for name in job.names}
-    return labels.apply(job.values, state, results, job.models, lambda: job.for_chunks().values)
-
-
-def derivative(job: Lookup, along: object, state: dict[str, ArrayLike]) -> xr.Dataset:
-    axes = [name for name, nodes in job.nodes.items() if nodes.size > 1]
-    if not isinstance(along, str) or along not in axes:
-        raise unknown("axis", along, axes)
-    results = {}
-    for name in job.names:
-        if describe(name).flags:
-            raise InputError(f"variables: {name} is a flag and has no derivative.")
-        plain = job.result(name)
-        about = {"long_name": f"derivative of {plain.attributes.get('long_name', name)} by {describe(along).long_name}"}
-        if "units" in plain.attributes:
-            about["units"] = f"({plain.attributes['units']})/({describe(along).units})"
-        results[name] = plain._replace(attributes=about)
-    return labels.apply(
-        partial(job.derivatives, along),
-        state,
-        results,
-        job.models,
-        lambda: partial(job.for_chunks().derivatives, along),
-    )
+    def beside(self, states: dict[str, Array], outcomes: Array) -> dict[str, Array]:
+        """At states near those that `located` returned, each in the phase of its outcome."""
+        layout = self.grid.layout
+        asking = Asking(layout.pair, clamps=True, keeps_regions=True)
+        return self._by_name(
+            self.runner.run(asking, [states[name] for name in (*layout.pair, *layout.composition_axes)], outcomes)
+        )

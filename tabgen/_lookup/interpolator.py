@@ -11,6 +11,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._core import library
+from tabgen._derived.recipes import without_last_fraction
+from tabgen._derived.results import basic_names, with_derived
+from tabgen._derived.source import Arrays
+from tabgen._derived.states import at_given_states, plain_keys
 from tabgen._labelled import labels
 from tabgen._lookup import copies
 from tabgen._lookup.budget import SETTING, budget
@@ -22,14 +26,17 @@ from tabgen._lookup.query import (
     axes_of,
     channels_for,
     input_columns,
+    own_names,
     parse_query,
     refusal,
     requested_variables,
     stored_name,
+    stored_names,
 )
 from tabgen._lookup.runner import Runner
+from tabgen._lookup.table_source import TableSource
 from tabgen._vocabulary.errors import InputError, TabgenWarning, TableError
-from tabgen._vocabulary.variables import describe
+from tabgen._vocabulary.variables import DERIVED, describe
 
 _NUMBERS = {float, int, np.float64}
 
@@ -50,6 +57,12 @@ def _refused_channels(grid: Grid) -> dict[str, str]:
         except TableError as reason:
             reasons[name] = str(reason)
     return reasons
+
+
+def _flat(state: dict[str, ArrayLike]) -> tuple[Arrays, tuple[int, ...]]:
+    arrays = {key: np.asarray(array) for key, array in labels.broadcast(state)[0].items()}
+    shape = next(iter(arrays.values())).shape if arrays else ()
+    return {key: array.reshape(-1) for key, array in arrays.items()}, shape
 
 
 class Interpolator:
@@ -74,10 +87,11 @@ class Interpolator:
                 raise InputError(
                     f"variables: {name} has one value per model. Choose one with table.sel({listed[0]}=...)."
                 )
-        self._axes, self._outside = axes_of(grid), outside
-        wanted = Wanted(
-            tuple(Field(stored_name(name, grid)) for name in self.variables), library.STATE_CHANNELS, linear
-        )
+        self._axes, self._outside, self._linear = axes_of(grid), outside, linear
+        basic = basic_names(self.variables, own_names(grid))
+        self._derives = any(name in DERIVED and name not in basic for name in self.variables)
+        stored = stored_names(basic) or ["phase"] if self._derives else self.variables
+        wanted = Wanted(tuple(Field(stored_name(name, grid)) for name in stored), library.STATE_CHANNELS, linear)
         runner = Runner(grid, Cache(), wanted)
         self._is_whole = runner.bytes_for(grid.whole) <= budget()
         if not self._is_whole:
@@ -98,12 +112,13 @@ class Interpolator:
 
     def _prepare(self, table: xr.Dataset, wanted: Wanted) -> None:
         self._table, self._wanted, self._cache = table, wanted, Cache()
-        self._prepared = Prepared(Grid(table), wanted) if self._is_whole else None
+        self._prepared = Prepared(Grid(table), wanted) if self._is_whole and not self._derives else None
         self._look_up_one = library.core().tabgen_core_look_up_one
         self._calls: dict[tuple[str, ...], _Call] = {}
+        self._source = TableSource(Grid(table), Cache(), self._linear, self._outside, expects_more=True)
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_prepared": None, "_look_up_one": None, "_calls": None}
+        return self.__dict__ | {"_prepared": None, "_look_up_one": None, "_calls": None, "_source": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -111,7 +126,11 @@ class Interpolator:
 
     def __call__(self, **state: ArrayLike) -> tuple[Any, ...]:
         keys = tuple(state)
-        call = self._calls.get(keys) or self._plan(keys)
+        if (call := self._calls.get(keys)) is None:
+            state = without_last_fraction(state, self._axes.layout.spellings)
+            if self._derives or plain_keys(state) != list(state):
+                return self._derived(state)
+            call = self._calls.get(tuple(state)) or self._plan(tuple(state))
         values = [state[key] if key.__class__ is str else key for key in call.query.inputs]
         if call.address and _NUMBERS.issuperset(map(type, values)):
             try:
@@ -121,6 +140,12 @@ class Interpolator:
             if not self._look_up_one(call.address, numbers):
                 return tuple(numbers[len(values) :])
         return self._on_arrays(call, state)
+
+    def _derived(self, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
+        arrays, shape = _flat(state)
+        found = at_given_states(self._source, partial(with_derived, self._source, self.variables), arrays)
+        rows = (found[name] if name in DERIVED else self._source.in_si(name, found[name]) for name in self.variables)
+        return tuple(row.reshape(shape) if shape else float(row[0]) for row in rows)
 
     def _plan(self, keys: tuple[str, ...]) -> _Call:
         query = parse_query(keys, self._axes, self._outside)
@@ -136,9 +161,8 @@ class Interpolator:
         return self._calls.setdefault(keys, call)
 
     def _on_arrays(self, call: _Call, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
-        arrays = {key: np.asarray(array) for key, array in labels.broadcast(state)[0].items()}
-        shape = next(iter(arrays.values())).shape if arrays else ()
-        inputs = input_columns(call.query, {key: array.reshape(-1) for key, array in arrays.items()})
+        arrays, shape = _flat(state)
+        inputs = input_columns(call.query, arrays)
         found = call.run(inputs)
         if found.refused and self._outside == "error":
             outcomes = call.run(inputs, outcomes=True).outcomes

@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._core.library import STATE_CHANNELS, Problem
+from tabgen._derived.results import basic_names
+from tabgen._derived.source import WARMING
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.prepared import Asking, Found
 from tabgen._vocabulary.composition import component_of, match_fractions, phase_fraction_name, split_keys
-from tabgen._vocabulary.errors import InputError, OutOfRangeError, unknown
+from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, QUALITY_PAIRS, TEMPERATURE_DENSITY, Pair
-from tabgen._vocabulary.variables import DENSITY_SLOPES, VARIABLES, Array, describe, is_two_phase
+from tabgen._vocabulary.synonyms import unknown_variable
+from tabgen._vocabulary.variables import DENSITY_SLOPES, DERIVED, VARIABLES, Array, describe, is_two_phase
 
+_FOR_WARMING = ("cp", "phase", "temperature", "pressure", "quality", "enthalpy")
 _REASONS = {
     Problem.NO_STATE: "there is no such state (a quality lies between 0 and 1, and ends at the critical point)",
     Problem.NO_COMPOSITION: "its fractions exceed 1",
@@ -97,17 +101,32 @@ def stored_name(name: str, grid: Grid) -> str:
     return phase_fraction_name(name, grid.surface.spellings) or name
 
 
+def own_names(grid: Grid) -> frozenset[str]:
+    """Of the derived results, those that a user has stored as variables over the grid."""
+    stored = DERIVED.keys() & grid.table.data_vars.keys()
+    return frozenset(stored & set(available_variables(grid))) if stored else frozenset()
+
+
+def stored_names(names: Iterable[str]) -> list[str]:
+    """What is looked up for these basic names."""
+    return list(dict.fromkeys(own for name in names for own in (_FOR_WARMING if name == WARMING else [name])))
+
+
 def requested_variables(variables: object, grid: Grid) -> list[str]:
     available = available_variables(grid)
     names = listed_variables(available if variables is None else variables)
-    by_name = [*two_phase_results(grid), *(DENSITY_SLOPES if grid.surface else ())]
+    by_name = [*two_phase_results(grid), *([*DENSITY_SLOPES, *DERIVED] if grid.surface else ["molar_mass"])]
     for name in names:
+        if name in DERIVED and name in by_name:
+            needs = stored_names(basic_names([name], own_names(grid)))
+            if lacking := [need for need in needs if need not in available and need not in by_name]:
+                raise InputError(f"this table lacks {lacking[0]}, which {name} needs.")
         if name in available or stored_name(name, grid) in by_name:
             continue
         if is_two_phase(name) and grid.surface and not grid.surface.results:
             raise InputError(f"{name}: this table was built before tabgen gave it. Rebuild it: tabgen build TABLE.")
         kind = "variable for this table" if name in VARIABLES or is_two_phase(name) else "variable"
-        raise unknown(kind, name, [*available, *by_name])
+        raise unknown_variable(kind, name, [*available, *by_name])
     return names
 
 

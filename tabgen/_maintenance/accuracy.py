@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import tabgen
-from tabgen._fluids.database import coolprop, fluid, fluid_names, refrigerant_number
+from tabgen._fluids.coolprop_records import coolprop
+from tabgen._fluids.database import fluid, fluid_names, refrigerant_number
 from tabgen._maintenance import accuracy_of_pairs, markdown_table
 from tabgen._maintenance.surfaces import coolprop_models
 from tabgen._measurements.predict import divisor, evaluate

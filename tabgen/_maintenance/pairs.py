@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from tabgen._fluids.binary import combined_reducing_state, reducing_state
-from tabgen._fluids.database import Fluid, coolprop, find_fluid
+from tabgen._fluids.coolprop_records import coolprop
+from tabgen._fluids.database import Fluid, find_fluid
 
 # Bell, J. Phys. Chem. Ref. Data 51 (2022) 013103: only this value gives the check value of its Table XI.
 _CORRECTIONS = {frozenset(["R1234yf", "R1234ze(E)"]): {"gammaT": 0.993309}}

@@ -8,7 +8,8 @@ from numpy.polynomial import polynomial
 
 from tabgen._eos.flash import flash
 from tabgen._eos.thermodynamics import equation_of, thermodynamics
-from tabgen._fluids.database import Entry, Fluid, coolprop, fluid, fluid_names
+from tabgen._fluids.coolprop_records import coolprop
+from tabgen._fluids.database import Entry, Fluid, fluid, fluid_names
 from tabgen._maintenance import write_coefficients
 from tabgen._transport.coolprop import coolprop_source, coolprop_values
 from tabgen._transport.critical import Crossover, enhancement

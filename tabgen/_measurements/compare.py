@@ -9,16 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from tabgen._fluids.substance import gas_only_caveat
+from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import EQUATION, Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.notes import warn
 from tabgen._state.own_pairs import with_own_pairs
 from tabgen._state.selection import select
 from tabgen._transport.registry import canonical_name, model_names
-from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.variables import TRANSPORT, Array, Status
 
 if TYPE_CHECKING:

@@ -16,12 +16,11 @@ from tabgen._measurements.problems import problem_for
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.notes import warn
 from tabgen._state.own_pairs import PAIR_MODEL
 from tabgen._state.selection import select
 from tabgen._state.settings import whole_number
 from tabgen._transport.registry import FILIPPOV, FIT_KINDS
-from tabgen._vocabulary.errors import InputError, choose
+from tabgen._vocabulary.errors import InputError, choose, warn
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT
 
 _SUBSTANCE_OF = {1: "pure fluid", 2: "binary blend", None: "fluid or blend"}

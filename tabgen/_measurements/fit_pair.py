@@ -11,9 +11,8 @@ from tabgen._fluids.pairs import UNCHECKED, built_in
 from tabgen._measurements.fit_result import FitResult, summary
 from tabgen._measurements.records import SATURATION_PRESSURES, Measurements
 from tabgen._measurements.saturation_pressures import SaturationPressures, isotherms_of
-from tabgen._state.notes import warn
 from tabgen._state.own_pairs import PAIR_MODEL
-from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.variables import Array
 
 if TYPE_CHECKING:

@@ -11,13 +11,12 @@ from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.problems import Problem
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.notes import warn
 from tabgen._state.selection import select
 from tabgen._transport.interface import States, Values
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FITS_WITHIN_DEFAULT, make_model
 from tabgen._transport.validity import Basis
-from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import Array, Phase
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tabgen._derived.recipes import without_last_fraction
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, Measurements, Skipped
 from tabgen._reading.headers import STATE_COLUMNS, is_fraction, parse_heading
@@ -127,11 +128,12 @@ def _composition(sheet: Sheet, substance: Substance, rows: Array) -> Array:
             given = list(np.array([lists[row] for row in rows]).T / [sum(lists[row]) for row in rows])[:-1]
             break
     else:
+        columns = {key: np.asarray(sheet.in_si(key, "1"))[rows] for key in filter(is_fraction, sheet.names())}
         try:
-            basis, keys = match_fractions(filter(is_fraction, sheet.names()), substance.spellings)
+            basis, keys = match_fractions(without_last_fraction(columns, substance.spellings), substance.spellings)
         except InputError as problem:
             raise InputError(f"{sheet.origin}: {problem}") from None
-        given = [np.asarray(sheet.in_si(key, "1"))[rows] for key in keys]
+        given = [columns[key] for key in keys]
     fractions = with_rest(given)
     if np.isnan(fractions).any():
         raise sheet.error(

@@ -4,7 +4,7 @@ import numpy as np
 
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.properties import in_any_order
+from tabgen._state.model_source import in_any_order
 from tabgen._vocabulary.states import Pair
 from tabgen._vocabulary.variables import Array, Phase
 

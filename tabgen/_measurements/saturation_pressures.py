@@ -15,6 +15,7 @@ from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
 _ONE_ISOTHERM = 1.0  # K
+_MOST_PRESSURE = 70e6  # Pa; beyond it lies the edge of two liquids, and no bubble point
 _MOST_FOLDS = 6
 _LOST = 0.3  # the deviation that a point without a value counts as, so that no fit gains by losing points
 _STARTS = np.linspace(-0.12, 0.12, 9)  # of gamma_t, from the value at hand
@@ -45,7 +46,8 @@ class SaturationPressures:
     def pressures(self, binary: Binary) -> Array:
         """NaN where the equation of state has no such point."""
         equation = equation_of(self.fluids, (binary,))
-        return flash(equation, ("temperature", "quality"), self.temperature, self.quality, self.x).pressure
+        found = flash(equation, ("temperature", "quality"), self.temperature, self.quality, self.x).pressure
+        return np.where(found < _MOST_PRESSURE, found, np.nan)
 
     def deviations(self, binary: Binary) -> Array:
         return self.pressures(binary) / self.pressure - 1

@@ -15,10 +15,9 @@ from tabgen._fluids.database import find_fluid
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, CannotCompute, Measurements, Skipped
 from tabgen._reading.units import convert
-from tabgen._state.notes import warn
 from tabgen._state.properties import properties
 from tabgen._vocabulary.composition import fraction_name
-from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.variables import Array
 
 _STATE = {"temperature": ("temperature", "K"), "pressure": ("pressure", "Pa"), "mass density": ("density", "kg m-3")}

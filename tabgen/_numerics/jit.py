@@ -17,7 +17,6 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 import numpy as np
-import platformdirs
 from numba.core import event
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
@@ -25,6 +24,7 @@ from tabgen._numerics.compiling import CollectorPause, CompileNotice, HelperComp
 from tabgen._numerics.kernel_files import KernelFiles
 from tabgen._numerics.plain_python import uncompiled
 from tabgen._numerics.references import passed_as
+from tabgen._vocabulary.user_cache import cache_folder
 from tabgen._vocabulary.variables import Array
 
 # Untyped, because numba's hints omit the options and settings used here.
@@ -91,7 +91,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba notices a change to the kernel's own file only, so the folder is named for all sources that it draws on.
     # A folder of the user's also lets a read-only installation keep its kernels.
     configured = _config.CACHE_DIR
-    root = configured or platformdirs.user_cache_dir("tabgen")
+    root = configured or cache_folder()
     _config.CACHE_DIR = os.path.join(root, _source_digest(function.__module__))
     try:
         dispatcher = _njit(function, cache=True, **_OPTIONS)
@@ -106,7 +106,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def as_compiled_for(array: Array) -> Array:
     """Any other layout, or a read-only array, would have numba compile a kernel again."""
-    return np.require(array, float, ["C", "W", "A"])
+    return array if array.dtype == float and array.flags.carray else np.array(array, float, order="C")
 
 
 @cache

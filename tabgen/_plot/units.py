@@ -1,36 +1,14 @@
-"""The units in which a plot shows values, and round values in them."""
-
-from typing import Any
+"""Round values in the units of a plot."""
 
 import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import ArrayLike
 
-from tabgen._vocabulary.errors import choose
+from tabgen._reading.systems import Unit
 from tabgen._vocabulary.variables import Array
 
-# By SI unit: the unit shown, its size and its zero.
-_SYSTEMS: dict[str, dict[str, tuple[str, float, float]]] = {
-    "si": {},
-    "engineering": {
-        "K": ("°C", 1.0, 273.15),
-        "Pa": ("bar", 1e5, 0.0),
-        "J kg-1": ("kJ kg-1", 1e3, 0.0),
-        "J kg-1 K-1": ("kJ kg-1 K-1", 1e3, 0.0),
-    },
-}
 
-
-class Unit:
-    def __init__(self, si: str, system: str) -> None:
-        self.name, self._size, self._zero = _SYSTEMS[choose("units", system, _SYSTEMS)].get(si, (si, 1.0, 0.0))
-
-    def shown(self, values: Any) -> Any:
-        return (values - self._zero) / self._size
-
-    def in_si(self, shown: Any) -> Any:
-        return shown * self._size + self._zero
-
+class AxisUnit(Unit):
     def round_values(self, values: ArrayLike, count: int, logarithmic: bool = False) -> Array:
         """About `count` values within the range of the given ones, which are round as shown. All are in SI."""
         low, high = self.shown(np.nanmin(values)), self.shown(np.nanmax(values))

@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from tabgen._derived.recipes import without_last_fraction
 from tabgen._format.layout import layout_of, models_of
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import available_variables, requested_variables
 from tabgen._plot.figures import label, plain
-from tabgen._plot.units import Unit
+from tabgen._plot.units import AxisUnit
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import choose
@@ -35,6 +36,7 @@ class View:
             key: number_in_si(value, describe(choose("state key", key, STATE_NAMES)).units, key)
             for key, value in state.items()
         }
+        fractions = without_last_fraction(fractions, self.layout.spellings)
         self.given_fractions = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
         self.fractions = self.given_fractions or {name: self._middle(name) for name in self.layout.composition_axes}
 
@@ -70,8 +72,8 @@ class View:
     def _attributes(self, name: str) -> Mapping[Any, Any]:
         return self.table[name].attrs if name in self.table.variables else describe(name).attributes()
 
-    def unit(self, name: str) -> Unit:
-        return Unit(self._attributes(name).get("units", ""), self.units)
+    def unit(self, name: str) -> AxisUnit:
+        return AxisUnit(self._attributes(name).get("units", ""), self.units, describe(name).is_difference)
 
     def shown(self, name: str, values: Any) -> Any:
         return self.unit(name).shown(values)

@@ -11,6 +11,7 @@ _ATMOSPHERE = 101325.0  # Pa; the zero of gauge pressures
 _FACTOR = re.compile(r"(°?[A-Za-zμ_]+|[°%‰])(?:\^?\(?([-+]?\d)\)?)?")
 _DEGREES = re.compile(r"(?:°|deg(?:rees?)?)[ _.]*(c|f|k|r|celsius|centigrade|fahrenheit|kelvin|rankine)\b", re.I)
 _GAUGE = re.compile(r"(.*?(?:bar|pa|psi|atm))[ _-]*[(\[]?(a|abs\.?|absolute|g|gauge|gage|ü)[)\]]?", re.IGNORECASE)
+_VACUUM = re.compile(r"(in|inch(?:es)?|\"|mm|cm)[ .]*(?:of )?hg[ _-]*[(\[]?(?:v|vac\.?|vacuum)[)\]]?", re.IGNORECASE)
 _GLUED = re.compile(r"(kg|g|lbm?|k?mol|c?m|ft)([kcfr])", re.IGNORECASE)  # as in kJ/kgK
 _BASES = {"mass": r"wt\.?|weight|mass|w/w|m/m|gew\.?|kg/kg|g/g|kg kg-1", "mole": r"mole?|molar|mol/mol|mol mol-1"}
 # By scale: pint's name of its degree, and the kelvins at its zero.
@@ -116,13 +117,21 @@ def conversion(unit: str, target: str, difference: bool = False, basis: str | No
 
     A `difference` has no zero of its own: 2 degC is then 2 K. `basis` is "mass" or "mole" for a fraction.
     """
-    text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).replace("−", "-").replace("Μ", "μ")
+    text = (
+        unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°"))
+        .replace("−", "-")
+        .replace("Μ", "μ")
+        .replace("・", "·")
+    )
     text = re.sub(r"(?i)\blb[ -]mole?\b", "lbmol", text.strip())
     if target == "1":
         return _of_a_number(text, basis)
     if "delta_" in text.lower() and target == "K" and not difference:
         return None
     text = _DEGREES.sub(lambda degrees: f"°{degrees[1][0]}", re.sub(r"(?i)delta_(?=deg)", "", text))
+    if target == "Pa" and (vacuum := _VACUUM.fullmatch(text)):  # which counts down from the atmosphere
+        column = {"mm": "mmHg", "cm": "cmHg"}.get(vacuum[1].lower(), "inHg")
+        return Conversion(-float(registry().Quantity(1.0, column).m_as("Pa")), _ATMOSPHERE)
     gauge = _GAUGE.fullmatch(text) if target == "Pa" else None
     factors, wanted = factors_of(gauge[1] if gauge else text), factors_of(target) or []
     if not factors:

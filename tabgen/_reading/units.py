@@ -32,7 +32,7 @@ def number_in_si(value: object, target: str, key: str, difference: bool = False)
     return float(converted)
 
 
-def range_in_si(given: object, target: str, key: str) -> tuple[float, float, int | None]:
+def range_in_si(given: object, target: str, key: str, difference: bool = False) -> tuple[float, float, int | None]:
     """Low, high and points, from one value, two or three, be they listed or joined by colons.
 
     A unit on one end applies to both.
@@ -40,7 +40,7 @@ def range_in_si(given: object, target: str, key: str) -> tuple[float, float, int
     parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, list | tuple) else [given]
     if not 1 <= len(parts) <= 3:
         raise InputError(f"{key}: expected a value, low:high or low:high:points, got {given!r}.")
-    low, high = (number_in_si(end, target, key) for end in with_shared_unit(parts[0], parts[:2][-1]))
+    low, high = (number_in_si(end, target, key, difference) for end in with_shared_unit(parts[0], parts[:2][-1]))
     points = number_in_si(parts[2], "1", key) if len(parts) == 3 else None
     if points is not None and not (points.is_integer() and points >= 2):
         raise InputError(f"{key}: the number of points must be a whole number of at least 2, got {parts[2]!r}.")
@@ -50,6 +50,15 @@ def range_in_si(given: object, target: str, key: str) -> tuple[float, float, int
 def _unit_of(value: Any) -> str:
     match = _QUANTITY.fullmatch(value.replace("−", "-")) if isinstance(value, str) else None
     return match[2] if match else f"{value.units:D}" if is_quantity(value) else ""
+
+
+def unit_of(value: Any) -> str:
+    """Of anything that `array_in_si` takes; of a list, that of its first value."""
+    if isinstance(value, list | tuple):
+        return unit_of(value[0]) if value else ""
+    if _is_labelled(value):
+        return _unit_of(value.data) or str(value.attrs.get("units", ""))
+    return _unit_of(value)
 
 
 def with_shared_unit(low: object, high: object) -> tuple[object, object]:

@@ -4,10 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
+from tabgen._derived.source import WARMING
 from tabgen._eos.flash import flash_with_phases, with_stand_ins
 from tabgen._eos.flashed import Flashed
 from tabgen._eos.thermodynamics import equation_of
-from tabgen._fluids.substance import Substance, gas_only_caveat
+from tabgen._fluids.caveats import gas_only_caveat
+from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._state.coexistence import two_phase_results
 from tabgen._state.density_slopes import density_slopes
@@ -15,7 +17,7 @@ from tabgen._state.locating import Locator
 from tabgen._state.reference_state import Reference, shifted
 from tabgen._state.saturation_uncertainty import saturation_pressure_uncertainty
 from tabgen._state.selection import Selection
-from tabgen._state.state_status import StateStatus
+from tabgen._state.state_status import StateStatus, unstable_liquids
 from tabgen._state.transport import Transport
 from tabgen._transport.interface import States
 from tabgen._transport.surface_tension import SurfaceTension
@@ -23,14 +25,17 @@ from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import STATE_NAMES, Pair, Region
 from tabgen._vocabulary.variables import (
+    DENSITY_SLOPES,
     NO_PHASE,
     SATURATION_UNCERTAINTY,
     TRANSPORT,
+    UNCERTAINTIES,
     VARIABLES,
     Array,
     Phase,
     Status,
     describe,
+    is_two_phase,
     model_dimension,
     raised,
 )
@@ -48,6 +53,8 @@ _FROM_EQUATION = (
     "drho_dp",
     "drho_dT",
 )
+_LIQUID, _VAPOR, _SUPERCRITICAL = np.array([Phase.LIQUID, Phase.VAPOR, Phase.SUPERCRITICAL], np.int8)
+_FOR_SLOPES = ("phase", "density", "cp", "drho_dT", "speed_of_sound")
 _WITHOUT_EQUATION = ("temperature", "quality", *TRANSPORT, "phase", "status", *(f"{name}_status" for name in TRANSPORT))
 
 
@@ -64,17 +71,29 @@ class Calculator:
         selection: Selection,
         reference: Reference | None = None,
         asked: Collection[str] = (),
+        only_asked: bool = False,
     ) -> None:
-        """`asked` may name results that come only on request."""
+        """`asked` may name results that come only on request.
+
+        With `only_asked`, what they do not need is left out, and a `status` that was not asked for tells of failures
+        and unstable liquids alone.
+        """
         self.substance, self.selection, self.reference = substance, selection, reference
-        self.transport, self.gas_only = Transport(substance, selection, asked), substance.gas_only_pairs
-        self.names = [*usual_results(substance), *(f"{name}_uncertainty" for name in self.transport.uncertainties)]
+        self.gas_only, self.names = substance.gas_only_pairs, usual_results(substance)
+        self.names += [name for name in UNCERTAINTIES if name in asked and substance.has_equation]
+        self.has_phases = not only_asked or any(map(is_two_phase, asked)) or not substance.has_equation
+        if not self.has_phases:
+            slopes = _FOR_SLOPES if {*DENSITY_SLOPES, WARMING} & set(asked) else ()
+            self.names = [name for name in self.names if name in {*asked, *slopes}]
+        needed = {each for name in self.names for each in describe(name).models}
+        self.transport = Transport(substance, selection, asked, needed)
+        self.has_status = any(name.endswith(("status", "uncertainty")) for name in self.names)
+        self.names += [] if "status" in self.names else ["status"]
         if substance.has_equation:
             equation = equation_of(substance.fluids, substance.binaries)
             self.equation = shifted(equation, substance, reference) if reference else equation
             self.flash, self.status = Locator(substance, self.equation), StateStatus(substance)
             self.surface_tension = SurfaceTension(substance.fluids)
-            self.names += [SATURATION_UNCERTAINTY] if SATURATION_UNCERTAINTY in asked else []
 
     def check_pair(self, pair: Pair, second: Array) -> None:
         if not self.substance.has_equation and (pair != ("temperature", "quality") or np.any(second > 0)):
@@ -97,7 +116,7 @@ class Calculator:
                 else:
                     found = self.flash(pair, first, second, x, rough)
                 found = with_stand_ins(self.equation, found, x)
-                if two_phase:
+                if two_phase and self.has_phases:
                     results |= two_phase_results(self, found, phases, x)
             for start in range(0, first.size, _PIECE):
                 piece = slice(start, start + _PIECE)
@@ -107,7 +126,7 @@ class Calculator:
                 else:
                     self._fill(out, Flashed._make(row[piece] for row in found), x[:, piece], pair[1] == "quality")
             results[pair[0]], results[pair[1]] = np.array(first), np.array(second)
-            if self.substance.has_equation and two_phase:
+            if two_phase and set(_FOR_SLOPES) <= results.keys():
                 results |= density_slopes(results, phases)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
@@ -131,17 +150,21 @@ class Calculator:
         return np.empty((*shape, count), np.int8 if describe(name).flags else float)
 
     def _without_unlisted_models(self, name: str, values: Array) -> Array:
+        if not describe(name).models:
+            return values
         listed = [model_dimension(each) in self.selection.dimensions for each in describe(name).models]
         return values[tuple(slice(None) if each else 0 for each in listed)]
 
     def _fill(self, out: dict[str, Array], found: Flashed, x: Array, saturated: bool) -> None:
-        single = found.region <= Region.DENSE
-        where = slice(None) if single.all() else np.flatnonzero(single)
+        single = found.region <= Region.DENSE.value
+        where: slice | Array = slice(None)
         if not single.all():
             self._fill_two_phase(out, found, x)
-        found = Flashed._make(row[where] for row in found)
-        for name, values in self.of_single_phases(found, as_compiled_for(x[:, where]), saturated).items():
-            out[name][..., where] = values
+            where = np.flatnonzero(single)
+            found = Flashed._make(row[where] for row in found)
+        values = self.of_single_phases(found, as_compiled_for(x[:, where]), saturated)
+        for name, target in out.items():
+            target[..., where] = values[name]
 
     def of_single_phases(
         self, found: Flashed, x: Array, saturated: bool, liquid: Array | None = None
@@ -150,20 +173,22 @@ class Calculator:
         states.liquid = states.liquid if liquid is None else liquid
         thermo = states.thermodynamics
         pressure = found.pressure if saturated else thermo.pressure
-        beyond = (found.temperature >= found.critical_temperature) & (pressure >= found.critical_pressure)
         # Far beyond its range an equation turns unstable. Its numbers then mean nothing.
         unphysical = ~((thermo.cv > 0) & (thermo.drho_dp > 0) & (pressure >= 0))
-        # So it does within microkelvins of the critical point, where the state is sound and only derivatives are not.
-        no_state = unphysical & ~(np.abs(found.temperature / found.critical_temperature - 1) < _AT_CRITICAL_POINT)
-        phases = [np.int8(each) for each in (NO_PHASE, Phase.LIQUID, Phase.SUPERCRITICAL)]
-        phase = np.select([no_state, states.liquid, beyond], phases, np.int8(Phase.VAPOR))
+        beyond = (found.temperature >= found.critical_temperature) & (pressure >= found.critical_pressure)
+        phase = np.where(states.liquid, _LIQUID, np.where(beyond, _SUPERCRITICAL, _VAPOR))
         values = {name: getattr(thermo, name) for name in _FROM_EQUATION}
         values |= {"temperature": found.temperature, "density": thermo.density, "pressure": pressure}
         values |= {"quality": found.quality, "phase": phase}
-        status = raised(self.status.of_one_phase(found, pressure, x), Status.UNDEFINED, unphysical)
-        values |= self.transport(states, status) | self._saturation_uncertainty(found, x)
+        status = self.status.of_one_phase(found, pressure, x) if self.has_status else unstable_liquids(found)
+        status = raised(status, Status.UNDEFINED, unphysical)
+        values |= self.transport(states, status)
+        values |= self._saturation_uncertainty(found, x)
         if not unphysical.any():
             return values
+        # So it does within microkelvins of the critical point, where the state is sound and only derivatives are not.
+        no_state = unphysical & ~(np.abs(found.temperature / found.critical_temperature - 1) < _AT_CRITICAL_POINT)
+        phase[no_state] = NO_PHASE
         for name in (name for name in values if not describe(name).flags):
             values[name] = np.where(no_state if name in STATE_NAMES else unphysical, np.nan, values[name])
         return values

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tabgen._derived.source import WARMING
 from tabgen._eos.flashed import Coexisting
 from tabgen._vocabulary.variables import Array, Phase
 
@@ -14,4 +15,6 @@ def density_slopes(results: Mapping[str, Array], phases: Coexisting) -> dict[str
     by_enthalpy = np.where(split, phases.drho_dh_p, results["drho_dT"] / results["cp"])
     speed_of_sound = np.where(split, phases.speed_of_sound, results["speed_of_sound"])
     # Along an isentrope dh = dp / rho.
-    return {"drho_dp_h": speed_of_sound**-2 - by_enthalpy / results["density"], "drho_dh_p": by_enthalpy}
+    by_pressure = speed_of_sound**-2 - by_enthalpy / results["density"]
+    warming = np.where(split, phases.dT_dh_p, 1 / results["cp"])
+    return {"drho_dp_h": by_pressure, "drho_dh_p": by_enthalpy, WARMING: warming}

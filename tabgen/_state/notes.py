@@ -1,13 +1,10 @@
 """What a user should be told about a calculation: its sources and its caveats."""
 
-import warnings
-
 import numpy as np
 
-from tabgen._fluids.substance import Substance, gas_only_caveat
+from tabgen._fluids.caveats import estimate_caveat
 from tabgen._state.calculator import Calculator
 from tabgen._state.reference_state import reference_text
-from tabgen._vocabulary.errors import TabgenWarning
 from tabgen._vocabulary.variables import Array, Status
 
 
@@ -30,29 +27,6 @@ def provenance(calculator: Calculator) -> dict[str, str]:
     return notes
 
 
-def estimate_caveat(substance: Substance) -> str:
-    pairs = [names for names, pair in substance.pairs().items() if pair.estimated and not pair.gas_only]
-    estimated = f"No mixture parameters are published for {', '.join(pairs)}; estimated ones are used." if pairs else ""
-    gas_only = gas_only_caveat(substance)
-    doubts = [
-        f"The parameters of {names} are in doubt: {pair.doubt}."
-        for names, pair in substance.pairs().items()
-        if pair.doubt
-    ]
-    return " ".join(filter(None, [estimated, gas_only[:1].upper() + gas_only[1:], *doubts]))
-
-
-def caveats(calculator: Calculator) -> list[str]:
-    """What holds for every state."""
-    found = [estimate_caveat(calculator.substance)]
-    if calculator.substance.names == ["Water"] and calculator.reference is None:
-        found.append(
-            "Water's enthalpy and entropy are zero at its normal boiling point here, unlike in the steam tables. "
-            'reference_state="native" gives theirs, and "NBP" keeps these without a warning.'
-        )
-    return found
-
-
 def count_statuses(status: Array) -> Array:
     """The number of states of each status, taking the worst over the models."""
     worst = status.reshape(-1, status.shape[-1]).max(axis=0) if status.size else status.ravel()
@@ -65,8 +39,3 @@ def status_caveats(counts: Array) -> list[str]:
         Status.FAILED: "no solution was found (status failed)",
     }
     return [f"At {counts[each]} of {counts.sum()} states {text}." for each, text in texts.items() if counts[each]]
-
-
-def warn(*caveats: str) -> None:
-    for caveat in filter(None, caveats):
-        warnings.warn(caveat, TabgenWarning, stacklevel=3)

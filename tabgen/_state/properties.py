@@ -2,26 +2,40 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from tabgen._derived.recipes import without_last_fraction
+from tabgen._derived.results import basic_names, with_derived
+from tabgen._derived.source import Arrays
+from tabgen._derived.states import at_given_states, plain_keys, with_molar_keys
+from tabgen._fluids.caveats import caveats
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
-from tabgen._state.calculator import Calculator
+from tabgen._state.calculator import Calculator, usual_results
 from tabgen._state.coexistence import two_phase_names
-from tabgen._state.notes import caveats, count_statuses, provenance, status_caveats, warn
+from tabgen._state.model_source import ModelSource, mole_fractions
+from tabgen._state.notes import provenance
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.reference_state import parse_reference
+from tabgen._state.reference_state import Reference, parse_reference
 from tabgen._state.selection import select
-from tabgen._vocabulary.composition import converted, match_fractions, phase_fraction_name, split_keys, with_rest
-from tabgen._vocabulary.errors import unknown
-from tabgen._vocabulary.pairs import check_physical, listed_variables, state_pair
-from tabgen._vocabulary.states import PAIRS, Pair
-from tabgen._vocabulary.variables import DENSITY_SLOPES, TWO_PHASE_STATUS, UNCERTAINTIES, Array, is_two_phase
+from tabgen._vocabulary.composition import match_fractions, phase_fraction_name, split_keys
+from tabgen._vocabulary.errors import warn
+from tabgen._vocabulary.pairs import listed_variables, state_pair
+from tabgen._vocabulary.states import PAIRS
+from tabgen._vocabulary.synonyms import unknown_variable
+from tabgen._vocabulary.variables import (
+    DENSITY_SLOPES,
+    DERIVED,
+    OF_COMPOSITION,
+    UNCERTAINTIES,
+    Array,
+)
 
 
 def properties(
@@ -44,7 +58,8 @@ def properties(
         fluids: Fluids of your own, as in a config.
         pairs: Mixture parameters of your own, such as {"CO2/Propane": {"gamma_t": 0.95}}, or a file of them.
         **state: Two of `temperature` (K), `pressure` (Pa), `density` (kg/m3), `enthalpy` and `internal_energy` (J/kg),
-            `entropy` (J/(kg K)) and `quality` (kg/kg); docs/lookups.md lists the pairs. A list of components also needs
+            `entropy` (J/(kg K)) and `quality` (kg/kg); or `pressure` with `superheat` or `subcooling` (K);
+            docs/lookups.md lists the pairs. A list of components also needs
             `mole_fraction_NAME` or `mass_fraction_NAME` for all but the last. Values broadcast, and may be numbers,
             arrays, DataArrays, pint quantities or text such as "25 degC".
 
@@ -52,63 +67,67 @@ def properties(
     >>> round(float(liquid.enthalpy))
     200000
     """
-    substance = with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
+    names = None if variables is None else tuple(listed_variables(variables))
+    is_usual = isinstance(fluid, str) and models is None and fluids is None and pairs is None
+    substance = _named(fluid) if is_usual else with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
+    state = with_molar_keys(without_last_fraction(state, substance.spellings))
     given, fractions = split_keys(state)
-    pair = state_pair(given, PAIRS)
+    if given or not set(names or [""]) <= set(OF_COMPOSITION):
+        state_pair(plain_keys(given), PAIRS)
     basis, keys = match_fractions(fractions, substance.spellings)
-    only_composition = None
-    if reference_state is not None and all(np.size(fractions[key]) == 1 for key in keys):
-        listed = labels.broadcast({key: fractions[key] for key in keys})[0].values()
-        only_composition = mole_fractions(substance, basis, [np.ravel(np.asarray(each)) for each in listed], 1)
-    reference = parse_reference(reference_state, substance, only_composition)
-    asked = [] if variables is None else listed_variables(variables)
-    calculator = Calculator(substance, select(models, substance), reference, asked)
-    stored = _requested(variables, calculator)
-    two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES for name in stored.values())
-    warn(*caveats(calculator))
-    critical = [each.critical_temperature for each in substance.components]
-    labels.warn_of_stale_units(state, (0.25 * min(critical), max(1.4 * max(critical), 480)))
-
-    def calculate(inputs: dict[str, Array]) -> dict[str, Array]:
-        check_physical(inputs)
-        first, second = inputs[pair[0]], inputs[pair[1]]
-        calculator.check_pair(pair, second)
-        x = mole_fractions(substance, basis, [inputs[key] for key in keys], first.size)
-        results = in_any_order(calculator, pair, first, second, x, two_phase)
-        warn(*status_caveats(count_statuses(results["status"])))
-        for source in {TWO_PHASE_STATUS[name] for name in stored.values() if name in TWO_PHASE_STATUS}:
-            results["status"] = labels.with_status(results["status"], results[source], source, dimensions)
-        return {name: results[own] for name, own in stored.items()}
-
-    dimensions = calculator.selection.dimensions
-    results = {name: labels.standard_result(own, dimensions) for name, own in stored.items()}
-    return labels.apply(calculate, state, results, dimensions).assign_attrs(provenance(calculator))
+    reference = parse_reference(
+        reference_state, substance, _only_composition(substance, basis, keys, fractions) if reference_state else None
+    )
+    job = _usual_job(substance, names, reference) if models is None else _Job(substance, names, reference, models)
+    warn(*job.caveats)
+    labels.warn_of_stale_units(state, job.plausible_temperatures)
+    calculation = partial(job.calculate, ModelSource(job.calculator, basis, keys))
+    if all(isinstance(value, float | int | str) for value in state.values()):
+        return labels.at_one_state(calculation, state, job.one_state)
+    return labels.apply(calculation, state, job.results, job.calculator.selection.dimensions).assign_attrs(
+        job.attributes
+    )
 
 
-def _requested(variables: object, calculator: Calculator) -> dict[str, str]:
-    """Each name as the user spelt it, with its usual spelling."""
-    known = [*calculator.names, *two_phase_names(calculator.substance)]
-    known += DENSITY_SLOPES if calculator.substance.has_equation else ()
-    spellings = [each.aliases for each in calculator.substance.components]
-    names = listed_variables(calculator.names if variables is None else variables)
-    stored = {name: phase_fraction_name(name, spellings) or name for name in names}
-    if wrong := [name for name in names if stored[name] not in known]:
-        raise unknown("variable", wrong[0], [*known, *(UNCERTAINTIES if calculator.substance.has_equation else ())])
-    return stored
+def _only_composition(
+    substance: Substance, basis: str, keys: list[str], fractions: Mapping[str, ArrayLike]
+) -> Array | None:
+    if any(np.size(fractions[key]) != 1 for key in keys):
+        return None
+    listed = labels.broadcast({key: fractions[key] for key in keys})[0].values()
+    return mole_fractions(substance, basis, [np.ravel(np.asarray(each)) for each in listed], 1)
 
 
-def mole_fractions(substance: Substance, basis: str, fractions: Sequence[Array], count: int) -> Array:
-    if substance.mole_fractions:
-        return np.repeat(np.array(substance.mole_fractions)[:, None], count, axis=1)
-    return converted(with_rest(fractions), substance.molar_masses, basis, "mole")
+class _Job:
+    """All of a call that does not depend on its states."""
+
+    def __init__(
+        self, substance: Substance, names: Sequence[str] | None, reference: Reference | None, models: object = None
+    ) -> None:
+        spellings = [each.aliases for each in substance.components]
+        # Each name as the user spelt it, with its usual spelling.
+        self.stored = {name: phase_fraction_name(name, spellings) or name for name in names or usual_results(substance)}
+        known = usual_results(substance) + ["molar_mass"]
+        if substance.has_equation:
+            known += [*two_phase_names(substance), *DENSITY_SLOPES, *DERIVED, *UNCERTAINTIES]
+        if wrong := [name for name, own in self.stored.items() if own not in known]:
+            raise unknown_variable("variable", wrong[0], known)
+        asked = basic_names(self.stored.values(), ModelSource.own_names)
+        self.calculator = Calculator(substance, select(models, substance), reference, asked, names is not None)
+        dimensions = self.calculator.selection.dimensions
+        self.results = {name: labels.standard_result(own, dimensions) for name, own in self.stored.items()}
+        self.attributes, self.caveats = provenance(self.calculator), caveats(substance, reference is not None)
+        critical = [each.critical_temperature for each in substance.components]
+        self.plausible_temperatures = 0.25 * min(critical), max(1.4 * max(critical), 480)
+
+    @cached_property
+    def one_state(self) -> xr.Dataset:
+        return labels.blank(self.results, self.calculator.selection.dimensions).assign_attrs(self.attributes)
+
+    def calculate(self, source: ModelSource, state: Arrays) -> Arrays:
+        found = at_given_states(source, partial(with_derived, source, list(self.stored.values())), state)
+        return {name: found[own] for name, own in self.stored.items()}
 
 
-def in_any_order(
-    calculator: Calculator, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False
-) -> dict[str, Array]:
-    """Bring equal compositions together for the calculator, which traces an envelope for each run of them."""
-    if np.count_nonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) <= first.size // 5000:
-        return calculator(pair, first, second, x, two_phase)
-    order = np.lexsort(x)
-    found, back = calculator(pair, first[order], second[order], x[:, order], two_phase), np.argsort(order)
-    return {name: each[..., back] for name, each in found.items()}
+# What was set up for one call is kept for the next. A model's file or class may change, so those are set up anew.
+_named, _usual_job = lru_cache(maxsize=64)(resolve), lru_cache(maxsize=64)(_Job)

@@ -13,6 +13,14 @@ from tabgen._vocabulary.variables import Array, Status, raised
 _MELTS_WITHIN = 0.02  # K; melting lines and equations differ so much on the triple point
 
 
+def unstable_liquids(found: Flashed) -> Array:
+    """A status that tells of nothing else."""
+    dense = (found.region == Region.SPLIT.value) | (found.density > found.critical_density)
+    return raised(
+        np.zeros(dense.size, np.int8), Status.UNSTABLE_LIQUID, dense & (found.temperature < found.split_temperature)
+    )
+
+
 class StateStatus:
     def __init__(self, substance: Substance) -> None:
         self.bases = [basis_of_equation(pure, pure.citation) for pure in substance.fluids]
@@ -27,9 +35,7 @@ class StateStatus:
         return self._of_any(found, found.pressure, x)
 
     def _of_any(self, found: Flashed, pressure: Array, x: Array) -> Array:
-        status = status_within(self.bases, found.temperature, pressure, x)
-        dense = (found.region == Region.SPLIT) | (found.density > found.critical_density)
-        status = raised(status, Status.UNSTABLE_LIQUID, dense & (found.temperature < found.split_temperature))
+        status = np.maximum(status_within(self.bases, found.temperature, pressure, x), unstable_liquids(found))
         bridged = (found.temperature > found.bridged_temperature) & (found.quality >= 0)
         status = raised(status, Status.EXTRAPOLATED, bridged)
         for i, j in self.estimated:

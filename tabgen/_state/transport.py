@@ -13,12 +13,16 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, CONDUCTIVITY_PARTS, TRANS
 
 
 class Transport:
-    def __init__(self, substance: Substance, selection: Selection, asked: Collection[str]) -> None:
-        self.models, self.has_equation = selection.models, substance.has_equation
+    def __init__(
+        self, substance: Substance, selection: Selection, asked: Collection[str], needed: Collection[str]
+    ) -> None:
+        """`needed` holds the properties to compute."""
+        self.models = {name: models for name, models in selection.models.items() if name in needed}
+        self.has_equation = substance.has_equation
         wanted = [name for name in TRANSPORT if self.has_equation and f"{name}_uncertainty" in asked]
         self.uncertainties = {name: Uncertainty(name, substance) for name in wanted}
         if self.has_equation:
-            self.default_viscosity = self.models[VISCOSITY].get("default") or DefaultViscosity(substance)
+            self.default_viscosity = selection.models[VISCOSITY].get("default") or DefaultViscosity(substance)
 
     @property
     def uses_critical_point(self) -> bool:
@@ -27,13 +31,17 @@ class Transport:
 
     def __call__(self, states: States, status: Array) -> dict[str, Array]:
         """Each result has the shape (*models, states). `status` is that of the states themselves."""
+        if not self.models:
+            return {"status": status}
         if not self.has_equation:
             return self._stacked(states, status, {})
         default = self.default_viscosity(states)
         states.viscosity, thermo = default.total, states.thermodynamics
         values = self._stacked(states, status, {id(self.default_viscosity): default})
-        values["thermal_diffusivity"] = values[CONDUCTIVITY] / (thermo.density * thermo.cp)
-        values["prandtl"] = values[VISCOSITY] * thermo.cp / values[CONDUCTIVITY][:, None]
+        if CONDUCTIVITY in values:
+            values["thermal_diffusivity"] = values[CONDUCTIVITY] / (thermo.density * thermo.cp)
+        if CONDUCTIVITY in values and VISCOSITY in values:
+            values["prandtl"] = values[VISCOSITY] * thermo.cp / values[CONDUCTIVITY][:, None]
         return values
 
     def _stacked(self, states: States, status: Array, known: dict[int, Values]) -> dict[str, Array]:
@@ -49,7 +57,7 @@ class Transport:
                 by_part = zip(*(each.parts or Parts(missing, missing, missing) for each in found))
                 values |= {part: _stack(of_models) for part, of_models in zip(CONDUCTIVITY_PARTS, by_part)}
         conductivity, viscosity = (
-            values[f"{name}_status"] if self.models[name] else status[None] for name in TRANSPORT
+            values[f"{name}_status"] if self.models.get(name) else status[None] for name in TRANSPORT
         )
         return values | {"status": np.maximum(conductivity[:, None], viscosity)}
 

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 import xarray as xr
 from tqdm import tqdm
 
+from tabgen._fluids.caveats import caveats
 from tabgen._format.access import names_a_store, open_dataset
 from tabgen._format.checksum import TEXTS_ATTRIBUTE, as_text, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
-from tabgen._state import notes
-from tabgen._state.notes import status_caveats, warn
+from tabgen._state.notes import status_caveats
 from tabgen._state.settings import whole_number
 from tabgen._tables import netcdf, refine, schedule, zarr_store
 from tabgen._tables.config import is_table, load_config
@@ -26,7 +26,7 @@ from tabgen._tables.destination import output_path
 from tabgen._tables.spool import Spool, spool_folder
 from tabgen._tables.sweep import Sweep
 from tabgen._tables.verify import VERIFIED_STATES, lookup_errors
-from tabgen._vocabulary.errors import InputError, TableError
+from tabgen._vocabulary.errors import InputError, TableError, warn
 from tabgen._vocabulary.variables import Array, Status
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def build(
         whole_number(workers, "workers")
     path = None if output is None else _output_path(output, config)
     checked = load_config(config)
-    warn(*notes.caveats(checked.calculator))
+    warn(*caveats(checked.substance, checked.calculator.reference is not None))
     sweep = Sweep(refine.refined(checked), chunks)
     if path is None:
         return sweep.dataset(workers)
@@ -75,13 +75,13 @@ def build(
         with schedule.cluster_client(scheduler) as client, spool_folder(path, sweep.fingerprint) as folder:
             spool = zarr_store.StoreSpool(folder, sweep) if names_a_store(path) else Spool(folder)
             _compute(sweep, spool, client, workers, progress)
-            caveats = _write(sweep, spool, path, workers)
+            warnings = _write(sweep, spool, path, workers)
     except OSError as error:
         reason = error.strerror or error
         if isinstance(error, PermissionError) and error.filename2:  # in replacing it, as Windows refuses
             reason = f"{reason}; close the table wherever it is open"
         raise TableError(f"cannot write {path}: {reason}. It is unchanged; the same command resumes.") from None
-    warn(*caveats)
+    warn(*warnings)
     return open_table(path)
 
 
@@ -124,14 +124,14 @@ def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[
     }
     if isinstance(spool, zarr_store.StoreSpool):
         zarr_store.describe(spool.store, table, blocks, checksums)
-        attributes, caveats = _verified(spool.store, table, sweep, counts)
+        attributes, warnings = _verified(spool.store, table, sweep, counts)
         zarr_store.finish(spool.store, attributes)
         zarr_store.replace(spool.store, path)
-        return caveats
+        return warnings
     unfinished = spool.folder / "unfinished"
     try:
         netcdf.assemble(unfinished, table, blocks, checksums, sweep, spool)
-        attributes, caveats = _verified(unfinished, table, sweep, counts)
+        attributes, warnings = _verified(unfinished, table, sweep, counts)
         netcdf.finish(unfinished, attributes)
         os.replace(unfinished, path)
     except RuntimeError as error:
@@ -140,7 +140,7 @@ def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[
         raise OSError(_cause(error, spool.folder)) from None
     finally:
         unfinished.unlink(missing_ok=True)
-    return caveats
+    return warnings
 
 
 def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) -> tuple[dict[str, object], list[str]]:
@@ -149,7 +149,7 @@ def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) 
         written.attrs = table.attrs
         _LOG.info("Verifying look-ups against the models at %d states.", VERIFIED_STATES)
         errors = lookup_errors(written, sweep.config.calculator, VERIFIED_STATES)
-    caveats = status_caveats(counts)
+    warnings = status_caveats(counts)
     attributes: dict[str, object] = {
         "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
         "verification": json.dumps(errors.summary(), separators=(",", ":")),
@@ -157,9 +157,9 @@ def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) 
     if sweep.config.tolerance:
         met, statement = refine.statement(sweep.config.tolerance, errors)
         attributes["tolerance_statement"] = statement
-        caveats += [] if met else [statement]
+        warnings += [] if met else [statement]
     attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
-    return attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, caveats
+    return attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, warnings
 
 
 def _cause(error: RuntimeError, folder: Path) -> str:

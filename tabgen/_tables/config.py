@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from tabgen._fluids.substance import SimpleFluid, Substance, gas_only_caveat, resolve
+from tabgen._derived.recipes import without_last_fraction
+from tabgen._fluids.caveats import gas_only_caveat
+from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._format.access import is_store
 from tabgen._format.layout import Layout, open_table
 from tabgen._reading.text import parse_toml, read_bytes, read_toml
 from tabgen._reading.units import number_in_si
 from tabgen._state import own_pairs
 from tabgen._state.calculator import Calculator, usual_results
+from tabgen._state.model_source import mole_fractions
 from tabgen._state.own_fluids import own_fluids
-from tabgen._state.properties import mole_fractions
 from tabgen._state.reference_state import parse_reference
 from tabgen._state.selection import select
 from tabgen._state.settings import as_table, checked_keys
@@ -27,7 +29,8 @@ from tabgen._vocabulary.composition import axis_name, match_fractions, split_key
 from tabgen._vocabulary.errors import InputError, TableError, choose
 from tabgen._vocabulary.pairs import state_pair
 from tabgen._vocabulary.states import GRID_PAIRS, STATE_NAMES
-from tabgen._vocabulary.variables import UNCERTAINTIES, VARIABLES, Array
+from tabgen._vocabulary.synonyms import unknown_variable
+from tabgen._vocabulary.variables import DENSITY_SLOPES, DERIVED, TWO_PHASE_VARIABLES, UNCERTAINTIES, VARIABLES, Array
 
 MAX_NODES = 2_000_000_000
 MAX_POINTS = 1_000_000  # on one axis
@@ -110,6 +113,8 @@ def parse_config(given: Mapping[str, object], folder: Path) -> Config:
     grid = checked_keys(grid, "grid", [*STATE_NAMES, "tolerance", "mole_fraction_NAME", "mass_fraction_NAME"])
     tolerance = _tolerance(grid.pop("tolerance", table.get("tolerance")))
     pair = state_pair(grid, GRID_PAIRS, "grid")
+    if not any(isinstance(entry, Mapping | list | tuple) for entry in fractions.values()):
+        fractions = without_last_fraction(fractions, substance.spellings)
     basis, ordered = match_fractions(fractions, substance.spellings)
     entries = {axis_name(key, names): fractions[key] for key, names in zip(ordered, substance.spellings)}
     entries |= {name: grid[name] for name in pair}
@@ -186,6 +191,10 @@ def _variables(given: object, substance: Substance, pair: tuple[str, str]) -> tu
     given, available = usual if given is None else given, [*usual, *(UNCERTAINTIES if substance.has_equation else ())]
     if not isinstance(given, list | tuple) or not given:
         raise InputError(f"output.variables: expected a list of names, got {given!r:.80}.")
+    if wrong := [name for name in given if str(name).strip().lower() not in map(str.lower, available)]:
+        if wrong[0] in [*DERIVED, *DENSITY_SLOPES, *TWO_PHASE_VARIABLES]:
+            raise InputError(f"output.variables: {wrong[0]} is not stored. A look-up gives it by name.")
+        raise unknown_variable("name in output.variables", wrong[0], available)
     chosen = {choose("name in output.variables", name, available) for name in given} | {"phase", "status"}
     chosen |= {f"{name}_status" for name in chosen}
     return tuple(name for name in (*VARIABLES, *UNCERTAINTIES) if name in chosen and name not in pair)

@@ -10,7 +10,7 @@ import numpy as np
 from dask.system import cpu_count
 
 from tabgen._format.access import names_a_store
-from tabgen._state.properties import mole_fractions
+from tabgen._state.model_source import mole_fractions
 from tabgen._tables import saturation
 from tabgen._tables.destination import size_on_disk
 from tabgen._tables.spool import packed_chunk, spool_root

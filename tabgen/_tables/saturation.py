@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from tabgen._eos.flash import with_stand_ins
 from tabgen._eos.flashed import EDGE, Flashed
 from tabgen._format.surface import EDGES, INTERIOR, LANDMARKS, fractions_at, share_name, volume_share
-from tabgen._state.properties import mole_fractions
+from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import Config
 from tabgen._vocabulary.composition import converted, weighted
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY, Pair, Region
@@ -96,6 +96,7 @@ class _Surface:
             given = fractions_at(self.shares, self.varied, self.fixed, len(fractions) + 1)
             self.x = converted(given.reshape(len(given), -1), layout.molar_masses, layout.basis, "mole")
         found = _flash(config, (layout.pair[0], "quality"), config.axes[-2].low, 0.0, self.x)
+        self.critical_density = found.critical_density * weighted(config.substance.molar_masses, self.x)
         self.landmarks = with_stand_ins(config.calculator.equation, found, self.x)
         self.span = self._span()
         if not (found.open_below < (1 - self.span) * found.hottest_temperature).all():
@@ -192,5 +193,6 @@ def surface_contents(config: Config, workers: int | None = None) -> dict[str, Ar
         "depth": surface.depth,
         "position": surface.position,
         **dict(zip(LANDMARKS, (marks.hottest_temperature, marks.critical_temperature, marks.critical_pressure))),
+        **({"critical_density": surface.critical_density} if surface.varied else {}),
         **arrays,
     }

@@ -13,9 +13,10 @@ import cloudpickle  # which also carries a model that was defined in a notebook
 import dask
 from dask.system import cpu_count
 
+from tabgen._format.source_digest import source_digest
 from tabgen._labelled.cluster import active_client
 from tabgen._tables.spool import Spool, packed_chunk
-from tabgen._tables.sweep import Index, Sweep, source_digest
+from tabgen._tables.sweep import Index, Sweep
 from tabgen._vocabulary.errors import InputError, TableError
 
 if TYPE_CHECKING:

@@ -4,21 +4,21 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from importlib.metadata import version
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 import tabgen
 from tabgen._format.sample import sample_contents, sampled_nodes
+from tabgen._format.source_digest import source_digest
 from tabgen._format.surface import COORDINATE
 from tabgen._format.surface_writing import as_coordinate
 from tabgen._labelled import labels
+from tabgen._state.model_source import mole_fractions
 from tabgen._state.notes import provenance
-from tabgen._state.properties import mole_fractions
 from tabgen._state.settings import whole_number
 from tabgen._tables import saturation
 from tabgen._tables.config import Config
@@ -27,15 +27,6 @@ from tabgen._vocabulary.variables import Array, describe
 
 _CHUNK_NODES = 65536
 Index = tuple[int, ...]
-
-
-@cache
-def source_digest() -> str:
-    """Changes with any model, coefficient or line of code."""
-    digest, root = hashlib.sha256(), Path(tabgen.__file__).parent
-    for path in sorted([*root.rglob("*.py"), *root.rglob("*.toml")], key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
 
 
 def _chunk_shape(config: Config, chunks: int | Mapping[str, int] | None) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ from tabgen._labelled.labels import standard_result
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import two_phase_results
 from tabgen._state.calculator import Calculator
-from tabgen._state.properties import in_any_order, mole_fractions
+from tabgen._state.model_source import in_any_order, mole_fractions
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import CONDUCTIVITY, CONDUCTIVITY_PARTS, NO_PHASE, VARIABLES, Array, Phase, describe
 

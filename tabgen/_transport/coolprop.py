@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from tabgen._fluids.database import coolprop
+from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.substance import Substance
 from tabgen._transport.interface import States, Values
 from tabgen._transport.parameters import Fit

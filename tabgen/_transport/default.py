@@ -78,6 +78,7 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
     ) -> None:
         fluids = substance.fluids
         super().__init__(substance, [(correlation or partial(best_conductivity, fits=fits))(f) for f in fluids], fits)
+        self.own_viscosity = getattr(self.correlations[0], "viscosity", None) if correlation else None
         self.viscosities = [best_viscosity(pure) for pure in fluids]
         self.crossover = np.array([own.crossover.reduced(pure) for own, pure in zip(self.correlations, fluids)])
 
@@ -88,7 +89,7 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
             dilute = mix_dilute(dilutes, [own.dilute(temperature) for own in self.viscosities], self.molar_masses, x)
         residual = self.residual(states)
         viscosity = states.viscosity
-        if not others and (own := getattr(self.correlations[0], "viscosity", None)):
+        if own := self.own_viscosity:
             viscosity = own.dilute(temperature) + own.residual(temperature, states.density)
         critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, viscosity)
         return Values(dilute + residual + critical, self.status(states), Parts(dilute, residual, critical))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._fluids.database import Entry, Fluid, coolprop
+from tabgen._fluids.coolprop_records import coolprop
+from tabgen._fluids.database import Entry, Fluid
 from tabgen._fluids.substance import SimpleFluid, Substance
 from tabgen._transport.interface import States, Values
 from tabgen._transport.parameters import Fit, coefficients, find_fit

@@ -24,7 +24,7 @@ class PolynomialConductivity:
     reducing_density: float
     crossover: Crossover
     basis: Basis
-    viscosity: Correlation | None = None  # for the pure fluid's critical part, if that is not the default's
+    viscosity: Correlation | None = None  # for its critical part as a model of its own, if that is not the default's
 
     def dilute(self, temperature: Array) -> Array:
         """Perkins and Huber 2011, eq. 5."""

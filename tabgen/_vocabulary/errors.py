@@ -1,6 +1,7 @@
 """The errors and warnings that users see."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -26,9 +27,13 @@ class TabgenWarning(UserWarning):
 
 def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
     """Return the error for a word that is not among `choices`, with the nearest valid one."""
+    return with_choices(kind, word, choices, str(word), 0.5)
+
+
+def with_choices(kind: str, word: object, choices: Iterable[str], meant: str, least_likeness: float) -> InputError:
     by_lower_case = {choice.lower(): choice for choice in choices}
     message = f"unknown {kind} {word!r}."
-    nearest = difflib.get_close_matches(str(word).lower()[:100], by_lower_case, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(meant.lower()[:100], by_lower_case, n=1, cutoff=least_likeness)
     if nearest:
         message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
     if 0 < len(by_lower_case) <= 30:
@@ -43,3 +48,8 @@ def choose(kind: str, word: object, choices: Iterable[str]) -> str:
         if isinstance(word, str) and word.strip().lower() == choice.lower():
             return choice
     raise unknown(kind, word, choices)
+
+
+def warn(*caveats: str) -> None:
+    for caveat in filter(None, caveats):
+        warnings.warn(caveat, TabgenWarning, stacklevel=3)

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from tabgen._vocabulary.errors import InputError, unknown
-from tabgen._vocabulary.states import STATE_NAMES
+from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.states import OFF_SATURATION, STATE_NAMES
+from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import FRACTION_NAME, Array, describe
 
 
@@ -13,7 +14,8 @@ def state_pair(keys: Iterable[str], supported: Sequence[tuple[str, str]], where:
     keys = list(keys)
     for key in keys:
         if key not in STATE_NAMES:
-            raise unknown(f"{where or 'state'} key", key, [*STATE_NAMES, "mole_fraction_NAME", "mass_fraction_NAME"])
+            others = [*(() if where else OFF_SATURATION), "mole_fraction_NAME", "mass_fraction_NAME"]
+            raise unknown_variable(f"{where or 'state'} key", key, [*STATE_NAMES, *others])
     for pair in supported:
         if sorted(pair) == sorted(keys):
             return pair
@@ -30,7 +32,7 @@ def check_physical(values: Mapping[str, Array], where: str = "") -> None:
         need = "finite"
         if key in ("temperature", "pressure"):
             bad, need = bad | (array <= 0), "positive and finite"
-        elif key == "density":
+        elif key == "density" or key in OFF_SATURATION:
             bad, need = bad | (array < 0), "finite and not negative"
         elif key == "quality" or FRACTION_NAME.fullmatch(key):
             bad, need = (array < 0) | (array > 1), "between 0 and 1"

@@ -23,6 +23,8 @@ PAIRS: tuple[Pair, ...] = (
 )
 TEMPERATURE_DENSITY: Pair = ("temperature", "density")
 QUALITY_PAIRS: tuple[Pair, ...] = (("temperature", "quality"), ("pressure", "quality"))
+# Each goes with pressure. It has the quality of its line, and the sign of its way from there in temperature.
+OFF_SATURATION = {"superheat": (1.0, 1.0), "subcooling": (0.0, -1.0)}
 GRID_PAIRS = (TEMPERATURE_DENSITY, ("temperature", "pressure"), ("pressure", "enthalpy"), *QUALITY_PAIRS)
 
 

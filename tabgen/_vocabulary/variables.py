@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ class Status(IntEnum):
 
 def raised(status: Array, to: Status, where: Array | bool) -> Array:
     """The status, at least `to` where the condition holds."""
-    return np.where(where, np.maximum(status, np.int8(to)), status) if np.any(where) else status
+    return np.where(where, np.maximum(status, np.int8(to)), status) if np.count_nonzero(where) else status
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Variable:
     least_scale: float = 0.0  # of a variable that passes through zero: its errors are relative to no less than this
     models: tuple[str, ...] = ()  # the properties whose choice of model it depends on
     flags: type[IntEnum] | None = None
+    is_difference: bool = False  # so that 10 degC is 10 K
 
     def attributes(self) -> dict[str, object]:
         if self.flags is None:
@@ -107,6 +109,31 @@ DENSITY_SLOPES = {
     "drho_dh_p": Variable("kg2 m-3 J-1", "derivative of density by enthalpy at constant pressure"),
 }
 
+# Results that follow from others by tabgen/_derived, in one phase and in two. They too come by name only.
+OF_COMPOSITION = {
+    "molar_mass": Variable("kg mol-1", "molar mass"),
+    **{
+        f"critical_{name}": replace(VARIABLES[name], long_name=f"critical {name}")
+        for name in ("temperature", "pressure", "density")
+    },
+}
+DERIVED = OF_COMPOSITION | {
+    "joule_thomson": Variable("K Pa-1", "Joule-Thomson coefficient"),
+    "isentropic_exponent": Variable("1", "isentropic exponent"),
+    "specific_volume": Variable("m3 kg-1", "specific volume"),
+    "compressibility_factor": Variable("1", "compressibility factor"),
+    "molar_density": Variable("mol m-3", "molar density"),
+    "superheat": Variable("K", "temperature above the dew point", is_difference=True),
+    "subcooling": Variable("K", "temperature below the bubble point", is_difference=True),
+}
+# A state variable that was given in a molar unit goes by one of these names until it is converted.
+MOLAR_INPUTS = {
+    "molar_density": DERIVED["molar_density"],
+    "molar_enthalpy": Variable("J mol-1", "molar enthalpy"),
+    "molar_internal_energy": Variable("J mol-1", "molar internal energy"),
+    "molar_entropy": Variable("J mol-1 K-1", "molar entropy"),
+}
+
 FRACTION_NAME = re.compile(r"(mole|mass)_fraction_(.+)", re.IGNORECASE)
 
 # Results on and inside the envelope, which come only when they are asked for by name.
@@ -129,7 +156,7 @@ TWO_PHASE_STATUS = {"surface_tension": "surface_tension_status"} | {
     f"{phase}_{name}": f"coexisting_{name}_status" for phase in PHASES for name in TRANSPORT
 }
 _COEXISTING_STATUS = {f"coexisting_{name}_status": VARIABLES[f"{name}_status"] for name in TRANSPORT}
-_NAMED = VARIABLES | UNCERTAINTIES | DENSITY_SLOPES | TWO_PHASE_VARIABLES | _COEXISTING_STATUS
+_NAMED = VARIABLES | UNCERTAINTIES | DENSITY_SLOPES | DERIVED | MOLAR_INPUTS | TWO_PHASE_VARIABLES | _COEXISTING_STATUS
 
 
 def find_variable(name: str) -> Variable | None:
@@ -142,6 +169,7 @@ def find_variable(name: str) -> Variable | None:
     return _NAMED.get(name)
 
 
+@lru_cache(maxsize=1024)
 def describe(name: str) -> Variable:
     """A user's own variable gets a blank record."""
     return find_variable(name) or Variable("", name)

@@ -123,7 +123,8 @@ def test_an_edit_to_the_c_is_compiled_or_refused(tmp_path):
 
 
 def test_the_core_and_python_describe_each_variable_alike():
-    names = [*variables._NAMED, "liquid_mass_fraction_R32", "vapor_mole_fraction_R32"]
+    in_python_only = variables.DERIVED | variables.MOLAR_INPUTS
+    names = [*(variables._NAMED.keys() - in_python_only), "liquid_mass_fraction_R32", "vapor_mole_fraction_R32"]
     for name, about in ((name.encode(), variables.describe(name)) for name in names):
         assert library.core().tabgen_core_units(name).decode() == about.units
         assert library.core().tabgen_core_least_scale(name) == about.least_scale

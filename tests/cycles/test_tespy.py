@@ -1,12 +1,14 @@
 """TESPy, solving heat pumps from tables."""
 
+import pickle
+
 import pytest
-from helpers import close, slow
+from helpers import close, run_python, slow
 
 import tabgen
 
 pytest.importorskip("tespy", reason="TESPy is not installed; it comes with the test extra")
-from tespy.components import Compressor, CycleCloser, SimpleHeatExchanger, Valve  # noqa: E402
+from tespy.components import Compressor, CycleCloser, SimpleHeatExchanger, Sink, Source, Valve  # noqa: E402
 from tespy.connections import Connection  # noqa: E402
 from tespy.networks import Network  # noqa: E402
 
@@ -62,3 +64,33 @@ def test_a_table_that_cannot_serve_is_refused(table):
         engine(table("R454B p-h"))
     with pytest.raises(tabgen.InputError, match="mass_fraction_R32"):
         engine(table("R32/R1234yf"))
+
+
+def test_one_engine_for_one_table(table):
+    first, edited = engine(table("R454B")), table("R454B").load()
+    assert engine(edited) is first
+    edited["viscosity"] *= 0.5
+    close(engine(edited)("R454B").viscosity_pT(1e5, 300), 0.5 * first("R454B").viscosity_pT(1e5, 300), 1e-9)
+
+
+@pytest.mark.slow
+def test_an_engine_reaches_another_process(table, tmp_path):
+    own = engine(table("R454B"))
+    (tmp_path / "engine").write_bytes(pickle.dumps([own, own("R454B")]))
+    code = f"import pickle; kind, one = pickle.load(open({str(tmp_path / 'engine')!r}, 'rb')); "
+    close(float(run_python(code + "assert type(one) is kind; print(one.T_dew(7e5))")), own("R454B").T_dew(7e5), 1e-14)
+
+
+def test_a_network_is_exported_and_read_again(table, tmp_path):
+    source, valve, sink = Source("source"), Valve("valve"), Sink("sink")
+    inlet, outlet = Connection(source, "out1", valve, "in1"), Connection(valve, "out1", sink, "in1", label="outlet")
+    network = Network(iterinfo=False)
+    network.add_conns(inlet, outlet)
+    inlet.set_attr(fluid={"R454B": 1}, fluid_engines={"R454B": engine(table("R454B"))}, p=25e5, x=0, m=1)
+    outlet.set_attr(fluid_engines={"R454B": engine(table("R454B"))}, p=7e5)
+    network.solve("design")
+    network.export(str(tmp_path / "network.json"))
+    again = Network.from_json(str(tmp_path / "network.json"))
+    again.solve("design")
+    throttled = tabgen.properties("R454B", pressure=7e5, enthalpy=inlet.h.val_SI).temperature
+    close([outlet.T.val_SI, again.get_conn("outlet").T.val_SI], [throttled] * 2, 1e-6)

@@ -1,0 +1,76 @@
+"""A table as a source of values: its look-ups, and what derived results need beyond them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tabgen._derived.source import WARMING, Arrays
+from tabgen._lookup import copies
+from tabgen._lookup.cache import Cache
+from tabgen._lookup.critical_line import critical_values
+from tabgen._lookup.engine import Lookup
+from tabgen._lookup.grid import Grid
+from tabgen._lookup.query import axes_of, input_columns, own_names, parse_query, stored_names
+from tabgen._vocabulary.composition import converted, split_keys, with_rest
+from tabgen._vocabulary.variables import GAS_CONSTANT, Array, Phase
+
+_QUALITY_STEP = 1e-4
+
+
+class TableSource:
+    gas_constant = GAS_CONSTANT
+
+    def __init__(self, grid: Grid, cache: Cache, linear: bool, outside: str, expects_more: bool = False) -> None:
+        self.grid, self.cache, self.linear, self.outside, self.expects_more = grid, cache, linear, outside, expects_more
+        self.own_names = own_names(grid)
+        self._lookups: dict[tuple[Any, ...], Lookup] = {}
+
+    def lookup(self, names: Sequence[str], keys: Sequence[str], outside: str | None = None) -> Lookup:
+        key = tuple(stored_names(names)), tuple(keys), self.linear, outside or self.outside
+        if key not in self._lookups:
+            self._lookups[key] = Lookup(self.grid, self.cache, *key, self.expects_more)
+        return self._lookups[key]
+
+    def lean_table(self) -> xr.Dataset:
+        """With only the variables that the look-ups so far have needed."""
+        return copies.only(self.grid.table, set().union(*(each.runner.needs.names for each in self._lookups.values())))
+
+    def values(self, names: Sequence[str], state: Arrays) -> Arrays:
+        return self.with_warming(names, self.lookup(names, list(state)).values(state), state)
+
+    def with_warming(self, names: Sequence[str], found: Arrays, state: Arrays) -> Arrays:
+        if WARMING not in names:
+            return found
+        warming, split = 1 / self.in_si("cp", found["cp"]), found["phase"] == Phase.TWO_PHASE
+        own = {name: self.in_si(name, found[name])[split] for name in ("temperature", "pressure", "quality")}
+        fractions = {key: values[split] for key, values in split_keys(state)[1].items()}
+        ends = []
+        for step in (-_QUALITY_STEP, _QUALITY_STEP):
+            end = {"pressure": own["pressure"], "quality": np.clip(own["quality"] + step, 1e-9, 1 - 1e-9), **fractions}
+            there = self.lookup(["temperature", "enthalpy"], list(end), "nan").values(end)
+            ends.append([self.in_si(name, values) for name, values in there.items()])
+        (colder, less), (warmer, more) = ends
+        is_this_state = np.abs(warmer / own["temperature"] - 1) < 1e-3  # an isobar can have two of one quality
+        warming[split] = np.where(is_this_state, (warmer - colder) / (more - less), np.nan)
+        return found | {WARMING: warming}
+
+    def in_si(self, name: str, values: Array) -> Array:
+        return self.grid.in_si(name, values)
+
+    def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
+        state = {"pressure": pressure, "quality": np.full(pressure.size, quality), **fractions}
+        found = self.lookup(["temperature"], list(state), None if must_exist else "nan").values(state)
+        return self.in_si("temperature", found["temperature"])
+
+    def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
+        layout, unknown = self.grid.layout, dict.fromkeys(self.grid.layout.pair, np.full(count, np.nan))
+        query = parse_query([*unknown, *fractions], axes_of(self.grid), self.outside)
+        given = input_columns(query, unknown | fractions)[2:]
+        whole = with_rest(given) if given else np.ones((1, count))
+        basis = {"mole": "mass", "mass": "mole"}[layout.basis] if query.other_basis else layout.basis
+        if name == "molar_mass":
+            return layout.molar_masses @ converted(whole, layout.molar_masses, basis, "mole")
+        own = converted(whole, layout.molar_masses, basis, layout.basis)[:-1]
+        return critical_values(self.grid, name, own, self.outside)

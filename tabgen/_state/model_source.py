@@ -1,0 +1,86 @@
+"""The models as a source of values, at states that are given by name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tabgen._derived.source import WARMING, Arrays
+from tabgen._fluids.substance import Substance
+from tabgen._labelled import labels
+from tabgen._state.calculator import Calculator
+from tabgen._state.notes import count_statuses, status_caveats
+from tabgen._vocabulary.composition import converted, split_keys, weighted, with_rest
+from tabgen._vocabulary.errors import warn
+from tabgen._vocabulary.pairs import check_physical, state_pair
+from tabgen._vocabulary.states import PAIRS, Pair
+from tabgen._vocabulary.variables import DENSITY_SLOPES, GAS_CONSTANT, TWO_PHASE_STATUS, Array, Status, is_two_phase
+
+
+class ModelSource:
+    """`keys` name the fractions, in the order of the components."""
+
+    own_names: frozenset[str] = frozenset()
+
+    def __init__(self, calculator: Calculator, basis: str, keys: Sequence[str]) -> None:
+        self.calculator, self.substance, self.basis, self.keys = calculator, calculator.substance, basis, keys
+        self.gas_constant = calculator.equation.gas_constant if self.substance.has_equation else GAS_CONSTANT
+
+    def _composition(self, state: Arrays, count: int) -> Array:
+        return mole_fractions(self.substance, self.basis, [state[key] for key in self.keys], count)
+
+    def values(self, names: Sequence[str], state: Arrays) -> Arrays:
+        check_physical(state)
+        pair = state_pair(split_keys(state)[0], PAIRS)
+        first, second = state[pair[0]], state[pair[1]]
+        self.calculator.check_pair(pair, second)
+        two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
+        results = in_any_order(self.calculator, pair, first, second, self._composition(state, first.size), two_phase)
+        if results["status"].max(initial=0) >= Status.UNSTABLE_LIQUID:
+            warn(*status_caveats(count_statuses(results["status"])))
+        for own in {TWO_PHASE_STATUS[name] for name in names if name in TWO_PHASE_STATUS}:
+            results["status"] = labels.with_status(
+                results["status"], results[own], own, self.calculator.selection.dimensions
+            )
+        return results
+
+    def in_si(self, name: str, values: Array) -> Array:
+        return values
+
+    def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
+        pair, second = ("pressure", "quality"), np.full(pressure.size, quality)
+        self.calculator.check_pair(pair, second)
+        return self.calculator.flash(pair, pressure, second, self._composition(fractions, pressure.size)).temperature
+
+    def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
+        check_physical(fractions)
+        x = self._composition(fractions, count)
+        molar_mass = weighted(self.substance.molar_masses, x) * np.ones(count)
+        if name == "molar_mass":
+            return molar_mass
+        if len(x) == 1:
+            found = getattr(self.substance.fluids[0], name) * x[0]
+        else:
+            self.calculator.check_pair(
+                ("temperature", "quality"), np.zeros(1)
+            )  # which needs what a critical point does
+            found = getattr(
+                self.calculator.flash(("temperature", "quality"), np.full(count, np.nan), np.zeros(count), x), name
+            )
+        return found * molar_mass if name == "critical_density" else found
+
+
+def mole_fractions(substance: Substance, basis: str, fractions: Sequence[Array], count: int) -> Array:
+    if substance.mole_fractions:
+        return np.array(substance.mole_fractions)[:, None].repeat(count, axis=1)
+    return converted(with_rest(fractions), substance.molar_masses, basis, "mole")
+
+
+def in_any_order(
+    calculator: Calculator, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False
+) -> dict[str, Array]:
+    """Bring equal compositions together for the calculator, which traces an envelope for each run of them."""
+    if first.size == 1 or np.count_nonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) <= first.size // 5000:
+        return calculator(pair, first, second, x, two_phase)
+    order = np.lexsort(x)
+    found, back = calculator(pair, first[order], second[order], x[:, order], two_phase), np.argsort(order)
+    return {name: each[..., back] for name, each in found.items()}
