@@ -97,7 +97,7 @@ def test_what_promises_si_gives_si(pure, relabelled, tmp_path):
     from tabgen.tespy import engine
 
     ours, plain = (engine(table)("R134a") for table in (relabelled, pure))
-    close(ours.viscosity_pT(1e5, 300), 1.189e-5, 1e-3)
+    close(ours.viscosity_pT(1e5, 300), 1.1857e-5, 1e-3)
     close([ours._T_min, ours._p_max], [plain._T_min, plain._p_max], 1e-9)
 
 

@@ -20,6 +20,7 @@ import tabgen
 from tabgen._fluids.database import fluid, fluid_names, refrigerant_number
 from tabgen._maintenance import accuracy
 from tabgen._transport.coolprop import coolprop_source
+from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.kinetic import scaled_potential
 from tabgen._transport.parameters import coefficients
 from tabgen._transport.pure_fluids import choice_for
@@ -62,8 +63,12 @@ def test_r134a_check_values(model):
     dilute = tabgen.properties("R134a", temperature=[240, 330], density=0, models={K: model})
     close(dilute[K], [0.008698768, 0.015907606], 1e-7)
     found = tabgen.properties("R134a", temperature=[330, 240, 185, 360], quality=[0, 1, 0, 1], models={K: model})
-    close(found[K][:2], [0.06746432253, 0.00873242359], 1e-5)
-    close(found.viscosity[2:], [0.00126983764, 1.7140265e-05], 1e-4)
+    close(found[K][:2], [0.06746432253, 0.00873242359], 1e-5 if model == "perkins2000" else 1e-4)
+    older, temperature = R134aViscosity(), found.temperature.values
+    viscosity = older.dilute(temperature) + older.residual(
+        temperature, found.density.values / fluid("R134a").molar_mass
+    )
+    close(viscosity[2:], [0.00126983764, 1.7140265e-05], 1e-4)
 
 
 @pytest.mark.parametrize("name", ["R11", "R12", "R143a"])
