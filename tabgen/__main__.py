@@ -1,5 +1,5 @@
 import sys
 
-from tabgen._cli import main
+from tabgen._cli import program
 
-sys.exit(main())
+sys.exit(program())

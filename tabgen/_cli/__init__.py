@@ -12,11 +12,20 @@ from collections.abc import Sequence
 from tabgen._cli.arguments import parse
 from tabgen._vocabulary.errors import TabgenError, TabgenWarning
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def program() -> int:
+    """The command, in a process of its own. Importing and compiling make millions of objects that live on, so the
+    collector runs seldom, and skips them at the end."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    return main()
+
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = parse(words)
     module, function = arguments.run
-    atexit.register(gc.freeze)  # or the last collection would take half a second
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")  # a console may lack a user's letters
     handler, logger = logging.StreamHandler(), logging.getLogger("tabgen")

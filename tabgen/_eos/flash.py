@@ -10,8 +10,8 @@ from tabgen._eos.blocks import reducing_state
 from tabgen._eos.clear_phases import fill_clear_phases
 from tabgen._eos.closed_flash import fill_by_envelopes
 from tabgen._eos.envelope import Envelope
-from tabgen._eos.equation import Equation
-from tabgen._eos.flashed import GIVEN, Coexisting, Flashed
+from tabgen._eos.equation import BUNDLE, COMPONENT, IDEAL_TERM, PART, TERM, Equation
+from tabgen._eos.flashed import GIVEN, Coexisting, Flashed, no_results
 from tabgen._eos.open_flash import fill_without_envelopes
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._vocabulary.states import Pair, Region
@@ -19,7 +19,7 @@ from tabgen._vocabulary.variables import Array
 
 _STATES_AN_ENVELOPE = 16  # with fewer, tests of stability are the quicker
 _FAILED, _NO_STATE = np.int8(Region.FAILED), np.int8(Region.NO_STATE)  # NumPy is slow to take an enum
-_FEW_ENVELOPES = 8  # which are not worth compiling another kernel for
+_FEW_ENVELOPES = 80  # which are not worth compiling another kernel for
 
 
 _NO_ENVELOPE = Envelope(np.empty(0), np.empty((0, 0)), np.empty((0, 0)), 0, 0, 0.0, 0.0), 0.0
@@ -65,24 +65,40 @@ def _is_possible(pair: Pair, first: Array, second: Array) -> Array:
     return possible & (second >= 0) & (second <= 1) if pair[1] == "quality" else possible
 
 
+def no_states() -> tuple[object, ...]:
+    """Arguments for `fill_by_envelopes` that have it compiled, and need no fluid."""
+    records = (np.zeros(0, kind) for kind in (TERM, BUNDLE, PART, IDEAL_TERM, COMPONENT))
+    equation, none, indices = Equation._make([*records, np.zeros((2, 1, 1)), 0.0]), np.zeros(0), np.zeros(0, np.intp)
+    return (
+        equation,
+        (0, 0),
+        none,
+        none,
+        np.zeros((1, 0)),
+        indices,
+        indices,
+        *no_results(np.zeros(0, np.int8), 1, 0),
+        *_NO_ENVELOPE,
+    )
+
+
 def _run(
     equation: Equation, pair: Pair, first: Array, second: Array, x: Array, rough: bool, with_phases: int
 ) -> tuple[Flashed, Coexisting]:
     first, second, x = map(as_compiled_for, (first, second, x))
     is_composition = (x >= 0).all(axis=0)
     region = np.where(is_composition & _is_possible(pair, first, second), _FAILED, _NO_STATE)
-    found = Flashed(region, *np.full((len(Flashed._fields) - 1, first.size), np.nan))
-    phases = Coexisting(*np.full((6, with_phases), np.nan), *np.full((2, len(x), with_phases), np.nan))
+    found, phases = no_results(region, len(x), with_phases)
     given = equation, tuple(GIVEN.index(name) for name in pair), first, second, x
 
     (states,) = np.nonzero(is_composition)
     starts = _starts_of_runs(x if states.size == first.size else x[:, states])
-    if rough and starts.size > _FEW_ENVELOPES and pair[1] not in ("quality", "side"):
-        in_short_run = np.repeat(np.diff(starts) < _STATES_AN_ENVELOPE, np.diff(starts))
-        if in_short_run.sum() > _FEW_ENVELOPES:
-            fill_clear_phases(*given, states[in_short_run & (found.region[states] == _FAILED)], found)
-            states = states[found.region[states] > Region.SPLIT]
-            starts = _starts_of_runs(x[:, states])
+    is_short = np.diff(starts) < _STATES_AN_ENVELOPE if starts.size > _FEW_ENVELOPES else starts[:0]
+    if rough and pair[1] not in ("quality", "side") and np.count_nonzero(is_short) > _FEW_ENVELOPES:
+        in_short_run = np.repeat(is_short, np.diff(starts))
+        fill_clear_phases(*given, states[in_short_run & (found.region[states] == _FAILED)], found)
+        states = states[found.region[states] > Region.SPLIT]
+        starts = _starts_of_runs(x[:, states])
     if starts.size == 2:
         key = x[:, states[0]].tobytes(), equation.reducing.tobytes(), equation.terms["n"].tobytes()
         if len(_LATEST) > _MOST_KEPT:

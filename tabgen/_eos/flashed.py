@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from tabgen._eos.compressibility import sound_and_expansion
 from tabgen._eos.direct import Located
 from tabgen._eos.equilibrium import AMOUNT, LN_K, LN_RHO_1, LN_RHO_2, LN_T
@@ -49,6 +51,11 @@ class Coexisting(NamedTuple):
     dT_dh_p: Array
     liquid_x: Array  # [component, state]
     vapor_x: Array
+
+
+def no_results(region: Array, components: int, with_phases: int) -> tuple[Flashed, Coexisting]:
+    found = Flashed(region, *np.full((len(Flashed._fields) - 1, region.size), np.nan))
+    return found, Coexisting(*np.full((6, with_phases), np.nan), *np.full((2, components, with_phases), np.nan))
 
 
 @borrowing

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
-from odrpack import odr_fit
 from scipy.optimize import least_squares
 
 from tabgen._vocabulary.errors import InputError
@@ -54,13 +53,15 @@ def orthogonal(
     relative = design(state) / values[:, None]
     _check_rank(relative)
     start = np.linalg.lstsq(relative, background / values, rcond=None)[0]
-    found = odr_fit(
-        lambda moved, beta: design(moved) @ beta,
-        state,
-        background,
-        start,
-        weight_x=(np.array(_UNCERTAINTIES[1:])[:, None] * np.maximum(state, 1e-6)) ** -2,
-        weight_y=(_UNCERTAINTIES[0] * values) ** -2,
-        diff_scheme="central",
-    )
-    return found.beta, found.sd_beta if values.size > start.size else np.full(start.size, np.nan)
+    doubts = np.array(_UNCERTAINTIES[1:])[:, None] * np.maximum(state, 1e-6)
+    # What each term changes by over the uncertainty of temperature, and of density.
+    changes = [
+        (design(state + doubts * unit[:, None]) - design(state - doubts * unit[:, None])) / 2 for unit in np.eye(2)
+    ]
+
+    def distances(beta: Array) -> Array:
+        """From the surface's tangent plane, which is the surface over such small uncertainties."""
+        variance = (_UNCERTAINTIES[0] * values) ** 2 + sum((each @ beta) ** 2 for each in changes)
+        return (design(state) @ beta - background) / np.sqrt(variance)
+
+    return ordinary(distances, start, np.full(start.size, values.mean()))

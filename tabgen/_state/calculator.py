@@ -6,7 +6,7 @@ import numpy as np
 
 from tabgen._derived.source import WARMING
 from tabgen._eos.flash import flash_with_phases, with_stand_ins
-from tabgen._eos.flashed import Flashed
+from tabgen._eos.flashed import Flashed, no_results
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import Substance
@@ -94,6 +94,17 @@ class Calculator:
             self.equation = shifted(equation, substance, reference) if reference else equation
             self.flash, self.status = Locator(substance, self.equation), StateStatus(substance)
             self.surface_tension = SurfaceTension(substance.fluids)
+
+    def compile(self) -> None:
+        """Or load the kernels, on this thread, where Ctrl-C can stop it. The flash comes last."""
+        if self.substance.has_equation:
+            temperature, x = (
+                np.full(1, 300.0),
+                np.full((len(self.substance.components), 1), 1 / len(self.substance.components)),
+            )
+            found, _ = no_results(np.full(1, Region.LIGHT, np.int8), len(x), 0)
+            self.as_one_phase(found._replace(temperature=temperature, density=np.ones(1)), x, liquid=False)
+            self.flash(("temperature", "density"), temperature, np.full(1, np.nan), x)
 
     def check_pair(self, pair: Pair, second: Array) -> None:
         if not self.substance.has_equation and (pair != ("temperature", "quality") or np.any(second > 0)):

@@ -20,6 +20,7 @@ from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
 from tabgen._state.notes import status_caveats
 from tabgen._state.settings import whole_number
 from tabgen._tables import netcdf, refine, schedule, zarr_store
+from tabgen._tables.compiling_ahead import compiling_ahead
 from tabgen._tables.config import is_table, load_config
 from tabgen._tables.cost import check_disk
 from tabgen._tables.destination import output_path
@@ -65,7 +66,9 @@ def build(
     if workers is not None:
         whole_number(workers, "workers")
     path = None if output is None else _output_path(output, config)
-    checked = load_config(config)
+    with compiling_ahead():
+        checked = load_config(config)
+        checked.calculator.compile()
     warn(*caveats(checked.substance, checked.calculator.reference is not None))
     sweep = Sweep(refine.refined(checked), chunks)
     if path is None:

@@ -17,7 +17,7 @@ from tabgen._format.source_digest import source_digest
 from tabgen._format.surface import COORDINATE
 from tabgen._format.surface_writing import as_coordinate
 from tabgen._labelled import labels
-from tabgen._state.model_source import mole_fractions
+from tabgen._state.model_source import in_any_order, mole_fractions
 from tabgen._state.notes import provenance
 from tabgen._state.settings import whole_number
 from tabgen._tables import saturation
@@ -133,7 +133,7 @@ class Sweep:
         where = sampled_nodes(self.config.shape)
         *fractions, first, second = (nodes[index] for nodes, index in zip(self.nodes.values(), where))
         x = mole_fractions(self.config.substance, self.layout.basis, fractions, first.size)
-        found = self.config.calculator(self.layout.pair, first, second, x)
+        found = in_any_order(self.config.calculator, self.layout.pair, first, second, x)
         sample = sample_contents(self.nodes, where, {name: found[name] for name in self.results})
         return sample | {"molar_masses": self.layout.molar_masses}
 

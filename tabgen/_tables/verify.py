@@ -20,7 +20,6 @@ VERIFIED_STATES = 4000  # in a build
 DENSITY_BY_PRESSURE = "density from (T, p)"
 _WHOLE_UP_TO, _TILES, _TILE_ROWS, _TILE_COLUMNS = 1_500_000, 16, 24, 600
 _STATES_PER_COMPOSITION = 50
-_VARIABLES_AT_ONCE = 4  # which bounds the memory
 
 
 @dataclass
@@ -120,18 +119,12 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
         critical = (np.abs(reduced_temperature - 1) < 0.02) & (np.abs(reduced_density - 1) < 0.5)
     names = [name for name in VARIABLES if name in tile.data_vars and not VARIABLES[name].flags]
     errors, chosen = {}, {name: tile[name] for name in tile.coords if name.endswith("_model")}  # type: ignore[attr-defined]
-    batches = [names[start : start + _VARIABLES_AT_ONCE] for start in range(0, len(names), _VARIABLES_AT_ONCE)]
-    for batch in filter(None, [*batches, two_phase_names]):
-        looked_up = tile.copy().tabgen.lookup(batch, outside="nan", **states)
-        for name, values in looked_up.assign_coords({k: v for k, v in chosen.items() if not v.ndim}).data_vars.items():
-            scale = (
-                _exact_like(exact, CONDUCTIVITY, values, calculator)
-                if name in CONDUCTIVITY_PARTS
-                else describe(name).least_scale
-            )
-            errors[name] = _relative(
-                grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), scale
-            )
+    looked_up = tile.copy().tabgen.lookup([*names, *two_phase_names] or "phase", outside="nan", **states)
+    looked_up = looked_up.assign_coords({key: label for key, label in chosen.items() if not label.ndim})
+    for name in (*names, *two_phase_names):
+        values, scale = looked_up[name], describe(name).least_scale
+        whole = _exact_like(exact, CONDUCTIVITY, values, calculator) if name in CONDUCTIVITY_PARTS else scale
+        errors[name] = _relative(grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), whole)
     two_phase = exact["phase"] == Phase.TWO_PHASE
     if layout.pair == TEMPERATURE_DENSITY and "pressure" in names and tile["density"].size > 1:
         by_pressure = {key: value for key, value in states.items() if key != "density"} | {

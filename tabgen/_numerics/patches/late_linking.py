@@ -1,11 +1,9 @@
-"""What makes a first run shorter, and explains its wait."""
+"""Has numba link and optimise a helper only within the kernels that call it."""
 
-import gc
-import logging
 from typing import Any
 
 from llvmlite.binding import ModuleRef
-from numba.core import codegen, compiler, event
+from numba.core import codegen, compiler
 
 _Library = codegen.JITCodeLibrary
 
@@ -53,39 +51,3 @@ class HelperCompiler(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _HelperLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
-
-
-class CollectorPause(event.Listener):
-    """Compiling makes millions of objects that live on, which the garbage collector would visit again and again."""
-
-    depth, was_enabled = 0, False  # numba's own lock lets one thread compile at a time
-
-    def on_start(self, started: event.Event) -> None:
-        if not self.depth:
-            self.was_enabled = gc.isenabled()
-            gc.disable()
-        self.depth += 1
-
-    def on_end(self, ended: event.Event) -> None:
-        self.depth -= 1
-        if not self.depth and self.was_enabled:
-            gc.enable()
-
-
-class CompileNotice(event.Listener):
-    """Names each kernel as its turn comes."""
-
-    given = False
-
-    def on_start(self, started: event.Event) -> None:
-        dispatcher, log = started.data["dispatcher"], logging.getLogger("tabgen")
-        # Other people's functions come here too, and one made by `exec` has no module.
-        module = getattr(getattr(dispatcher, "py_func", None), "__module__", None) or ""
-        if module.startswith("tabgen.") and not dispatcher.targetoptions.get("no_cpython_wrapper"):
-            if not self.given:
-                log.info("Compiling kernels for this machine; later runs reuse them.")
-            self.given = True
-            log.info("  %s: %s", module.rpartition(".")[2], dispatcher.py_func.__name__.strip("_").replace("_", " "))
-
-    def on_end(self, ended: event.Event) -> None:
-        """Nothing is said at the end."""

@@ -1,0 +1,118 @@
+"""A compiled function that Python calls, kept in the user's cache by numba's own caching.
+
+Numba keeps compiled code beside a function's source file, and notices changes to that file only. So each kernel and
+signature is given a copy of its source, in a folder that is named for all that goes into it. A seal guards the folder,
+since a damaged file would crash the process.
+"""
+
+import inspect
+import logging
+import os
+import shutil
+import sys
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import filelock
+import numba
+import numpy as np
+
+from tabgen._numerics.fingerprint import fingerprint
+from tabgen._vocabulary.user_cache import cache_folder, keep, recall
+
+_KEPT = 6  # folders of one kernel, for its signatures and for other installations
+_PATCHES = Path(__file__).with_name("patches")
+
+
+def _kind(argument: object) -> object:
+    """Quick to find, and enough that numba never converts an argument to fit."""
+    return (argument.dtype, argument.flags.carray) if isinstance(argument, np.ndarray) else type(argument)
+
+
+class Kernel:
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        self.function, self.options = function, options
+        self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        self._dispatchers: dict[tuple[object, ...], list[Any]] = {}
+
+    def __call__(self, *arguments: object) -> Any:
+        known = self._dispatchers.setdefault(tuple(map(_kind, arguments)), [])
+        for dispatcher in known:
+            try:
+                return dispatcher(*arguments)
+            except TypeError:  # it is for another signature
+                continue
+        dispatcher = self._loaded(tuple(map(numba.typeof, arguments)))
+        dispatcher.disable_compile()
+        known.append(dispatcher)
+        return dispatcher(*arguments)
+
+    def is_ready(self, *arguments: object) -> bool:
+        """Whether a call would compile nothing, as far as can be told without loading it."""
+        return bool(self._dispatchers) or (self._folder(tuple(map(numba.typeof, arguments))) / "seal").exists()
+
+    def _folder(self, signature: tuple[object, ...]) -> Path:
+        root = Path(numba.config.CACHE_DIR or cache_folder()) / "kernels"  # type: ignore[attr-defined]
+        settings = self.options, _patches(), numba.__version__, sys.version_info[:2]
+        return root / f"{self.name}-{fingerprint(self.function, signature, *settings)}"
+
+    def _loaded(self, signature: tuple[object, ...]) -> Any:
+        folder = self._folder(signature)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with filelock.FileLock(folder / "lock"):
+                dispatcher, is_new = self._through(folder, signature)
+        except (OSError, RuntimeError):  # nowhere to write: compile in every process
+            _tell_of_compiling()
+            dispatcher, is_new = numba.njit(self.function, **self.options), False
+            dispatcher.compile(signature)
+        if is_new:
+            _prune(folder.parent, self.name)
+        return dispatcher
+
+    def _through(self, folder: Path, signature: tuple[object, ...]) -> tuple[Any, bool]:
+        """The dispatcher, and whether it had to compile."""
+        source, seal = folder / "source.py", folder / "seal"
+        if not source.exists():
+            source.write_text(inspect.getsource(self.function), encoding="utf-8")
+        code = self.function.__code__.replace(co_filename=str(source), co_firstlineno=1)
+        dispatcher: Any = numba.njit(FunctionType(code, self.function.__globals__), cache=True, **self.options)
+        files = Path(dispatcher.stats.cache_path)
+        if recall(seal) != _sealing(files):
+            _tell_of_compiling()
+            shutil.rmtree(files)
+        dispatcher.compile(signature)
+        if dispatcher.stats.cache_misses:
+            keep(seal, _sealing(files))
+        os.utime(folder)
+        return dispatcher, bool(dispatcher.stats.cache_misses)
+
+
+def _sealing(files: Path) -> bytes:
+    """Where numba's files are, and their digest."""
+    digest = sha256(b"".join(path.read_bytes() for path in sorted(files.iterdir())))
+    return os.fsencode(f"{files}\n{digest.hexdigest()}")
+
+
+def _prune(root: Path, name: str) -> None:
+    """Those that were used longest ago go."""
+    with suppress(OSError):
+        for folder in sorted(root.glob(f"{name}-*"), key=os.path.getmtime)[:-_KEPT]:
+            files = Path(os.fsdecode(recall(folder / "seal")).partition("\n")[0])
+            for own in (files, folder):
+                if root.parent in own.parents:
+                    shutil.rmtree(own, ignore_errors=True)
+
+
+@cache
+def _patches() -> list[bytes]:
+    return [sha256(path.read_bytes()).digest() for path in sorted(_PATCHES.glob("*.py"))]
+
+
+@cache
+def _tell_of_compiling() -> None:
+    logging.getLogger("tabgen").info("Compiling for this machine, which takes under a minute. Later runs reuse it.")
