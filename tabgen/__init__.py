@@ -79,6 +79,6 @@ def __dir__() -> list[str]:
 
 @wrapt.when_imported("xarray")
 def _register_accessor(xarray: ModuleType) -> None:
-    from tabgen._labelled.accessor import TableAccessor
+    from tabgen._accessor import TableAccessor
 
     xarray.register_dataset_accessor("tabgen")(TableAccessor)

@@ -58,7 +58,7 @@ def _digest(table: xr.Dataset, fractions: dict[str, float]) -> str:
 def _registered(name: str, table: xr.Dataset, fractions: dict[str, float]) -> "_EngineClass":
     """TESPy tells engines apart by their class, and finds that of an exported network by its name."""
     if name not in wrapper_registry.items:
-        wrapper_registry(_EngineClass(name, (_Engine,), {"source": _Source(table.copy(deep=True), fractions)}))
+        wrapper_registry(_EngineClass(name, (_Engine,), {"source": _OneComposition(table.copy(deep=True), fractions)}))
     return wrapper_registry.items[name]
 
 
@@ -71,7 +71,7 @@ class _EngineClass(type):
 copyreg.pickle(_EngineClass, lambda own: (_registered, (own.__name__, own.source.table, own.source.fractions)))
 
 
-class _Source:
+class _OneComposition:
     """One composition of a table, shared by all of a network's connections."""
 
     def __init__(self, table: xr.Dataset, fractions: dict[str, float]) -> None:
@@ -97,7 +97,7 @@ class _Source:
 class _Engine(FluidPropertyWrapper):
     """The names of the methods and attributes are TESPy's."""
 
-    source: _Source
+    source: _OneComposition
 
     def __init__(self, fluid: str, back_end: str | None = None, **_: object) -> None:
         super().__init__(fluid, back_end)

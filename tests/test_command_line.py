@@ -116,7 +116,7 @@ def test_first_run_says_that_it_compiles(tmp_path):
 
 @pytest.mark.parametrize(
     "module",
-    ["models", "tespy", "_state.properties", "_tables.build", "_labelled.accessor"]
+    ["models", "tespy", "_state.properties", "_tables.build", "_accessor"]
     + [f"_measurements.{name}" for name in ("compare", "fit", "hotwire")],
 )
 def test_docstring_examples(module, tmp_path, monkeypatch):

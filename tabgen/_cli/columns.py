@@ -12,7 +12,7 @@ from tabgen._reading.systems import Unit
 from tabgen._vocabulary.variables import describe
 
 
-class Column(NamedTuple):
+class ShownColumn(NamedTuple):
     name: str
     units: str
     values: list[float] | list[str]
@@ -22,7 +22,7 @@ class Column(NamedTuple):
         return f"{self.name} ({self.units})" if self.units else self.name
 
 
-def columns_of(found: xr.Dataset, system: str, is_gauge: bool) -> Iterator[Column]:
+def columns_of(found: xr.Dataset, system: str, is_gauge: bool) -> Iterator[ShownColumn]:
     """One for each variable and each of its models. Flags become words."""
     for name, variable in found.items():
         models = {key: labels for key, labels in models_of(found).items() if key in variable.dims}
@@ -31,18 +31,18 @@ def columns_of(found: xr.Dataset, system: str, is_gauge: bool) -> Iterator[Colum
             values = np.atleast_1d(variable.sel(dict(zip(models, labels))).values)
             title = f"{name}[{', '.join(labels)}]" if labels else str(name)
             if meanings := variable.attrs.get("flag_meanings", "").split():
-                yield Column(title, "", [meanings[value] if value >= 0 else "undefined" for value in values])
+                yield ShownColumn(title, "", [meanings[value] if value >= 0 else "undefined" for value in values])
             else:
-                yield Column(title, unit.name.removeprefix("1"), unit.shown(values).tolist())
+                yield ShownColumn(title, unit.name.removeprefix("1"), unit.shown(values).tolist())
 
 
-def print_one_state(columns: list[Column]) -> None:
+def print_one_state(columns: list[ShownColumn]) -> None:
     width = max(len(column.name) for column in columns)
     for name, units, (value,) in columns:
         print(f"{name:{width}}  {value if isinstance(value, str) else f'{value:.8g}'} {units}".rstrip())
 
 
-def _cells(column: Column) -> list[str]:
+def _cells(column: ShownColumn) -> list[str]:
     """With one number of decimals, which gives the greatest value five digits."""
     if isinstance(column.values[0], str):
         return list(map(str, column.values))
@@ -54,7 +54,7 @@ def _cells(column: Column) -> list[str]:
     return [f"{value:z.{decimals}f}" for value in values]
 
 
-def print_aligned(columns: list[Column]) -> None:
+def print_aligned(columns: list[ShownColumn]) -> None:
     cells = [[column.title, *_cells(column)] for column in columns]
     widths = [max(map(len, each)) for each in cells]
     for row in zip(*cells):

@@ -9,7 +9,7 @@ import xarray as xr
 
 import tabgen
 from tabgen._cli.arguments import settings
-from tabgen._cli.columns import Column, columns_of, print_aligned, print_one_state
+from tabgen._cli.columns import ShownColumn, columns_of, print_aligned, print_one_state
 from tabgen._cli.states_file import read_states
 from tabgen._derived.states import key_for_unit
 from tabgen._format.layout import open_table
@@ -98,7 +98,7 @@ def lookup(arguments: Namespace) -> None:
     }
     inputs = xr.Dataset({key: variable for key, variable in varied.items() if key not in found})
     is_gauge = _is_gauge(words) or (is_chart and keys == ["temperature"])
-    columns = [Column(title, "", cells) for title, cells in carried.items()]
+    columns = [ShownColumn(title, "", cells) for title, cells in carried.items()]
     columns += [column for part in (inputs, found) for column in columns_of(part, arguments.units, is_gauge)]
     if arguments.states or arguments.output:
         text = csv_text([[column.title for column in columns], *zip(*(column.values for column in columns))])

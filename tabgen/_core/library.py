@@ -28,7 +28,7 @@ class Problem(IntEnum):
     NOT_SOLVED = 7
 
 
-class Field(Structure):
+class CoreField(Structure):
     _fields_ = [("name", c_char_p), ("models", c_int * 2)]
 
 
@@ -37,8 +37,8 @@ class SourceAxis(Structure):
 
 
 HasVariable = CFUNCTYPE(c_bool, c_void_p, c_char_p)
-ReadVariable = CFUNCTYPE(c_bool, c_void_p, POINTER(Field), c_int, POINTER(c_double))
-ReadSurface = CFUNCTYPE(c_bool, c_void_p, c_char_p, POINTER(Field), POINTER(c_void_p), POINTER(c_ssize_t))
+ReadVariable = CFUNCTYPE(c_bool, c_void_p, POINTER(CoreField), c_int, POINTER(c_double))
+ReadSurface = CFUNCTYPE(c_bool, c_void_p, c_char_p, POINTER(CoreField), POINTER(c_void_p), POINTER(c_ssize_t))
 Receive = CFUNCTYPE(None, POINTER(c_double), c_ssize_t)
 
 
@@ -58,7 +58,7 @@ class Source(Structure):
 class Request(Structure):
     _fields_ = [
         ("count", c_int),
-        ("fields", POINTER(Field)),
+        ("fields", POINTER(CoreField)),
         ("only_plans", c_bool),
         ("is_linear", c_bool),
         ("finds_all_edits", c_bool),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from tabgen._derived.source import Arrays, Source
+from tabgen._derived.source import Arrays, ValueSource
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.variables import DERIVED, OF_COMPOSITION, Array
 
@@ -67,7 +67,7 @@ def basic_names(names: Iterable[str], own_names: frozenset[str]) -> list[str]:
     return list(dict.fromkeys(basic))
 
 
-def with_derived(source: Source, names: Sequence[str], state: Arrays) -> Arrays:
+def with_derived(source: ValueSource, names: Sequence[str], state: Arrays) -> Arrays:
     basic, count = basic_names(names, source.own_names), next(iter(state.values())).size if state else 1
     found = source.values(basic, state) if basic else {}
 

@@ -9,7 +9,7 @@ Arrays = dict[str, Array]  # flat, with the states as the last axis
 WARMING = "dT_dh_p"  # at constant pressure: 1/cp in one phase, and the glide's slope in two
 
 
-class Source(Protocol):
+class ValueSource(Protocol):
     gas_constant: float
     own_names: frozenset[str]  # of a user's variables, which go before derived results of the same name
 

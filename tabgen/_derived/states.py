@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tabgen._derived.source import Arrays, Source
+from tabgen._derived.source import Arrays, ValueSource
 from tabgen._reading.spellings import conversion
 from tabgen._reading.units import unit_of
 from tabgen._vocabulary.composition import split_keys
@@ -39,7 +39,7 @@ def plain_keys(keys: Iterable[str]) -> list[str]:
     return [plain.get(key, key) for key in keys]
 
 
-def _per_kilogram(source: Source, state: Arrays) -> Arrays:
+def _per_kilogram(source: ValueSource, state: Arrays) -> Arrays:
     converted = dict(state)
     for key in state.keys() & MOLAR_INPUTS.keys():
         values = converted.pop(key)
@@ -48,7 +48,7 @@ def _per_kilogram(source: Source, state: Arrays) -> Arrays:
     return converted
 
 
-def at_given_states(source: Source, answer: Callable[[Arrays], Arrays], state: Arrays) -> Arrays:
+def at_given_states(source: ValueSource, answer: Callable[[Arrays], Arrays], state: Arrays) -> Arrays:
     """`answer` takes the plain pairs only."""
     key = next((key for key in OFF_SATURATION if key in state), None)
     if key is None:

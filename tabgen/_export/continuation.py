@@ -6,7 +6,7 @@ slope, so that it stays positive however far the range reaches, and enthalpy and
 
 import numpy as np
 
-from tabgen._export.equation import Models, Values
+from tabgen._export.equation import Models, ValuesByName
 from tabgen._vocabulary.variables import TRANSPORT, Array, Phase
 
 _FARTHEST, _LONGEST_TAIL = 5.0, 30.0  # K
@@ -20,14 +20,16 @@ def metastable_depth(to_spinodal: Array) -> Array:
     return 1 / np.hypot(1 / _FARTHEST, 2 / to_spinodal)
 
 
-def _to_spinodal(models: Models, line: Values, beyond: float) -> Array:
+def _to_spinodal(models: Models, line: ValuesByName, beyond: float) -> Array:
     """The square of dp/drho falls to zero nearly linearly."""
     warmer = 1e-5 * beyond
     stiffer = models.homogeneous(line["temperature"] + warmer, line["density"] + line["drho_dT"] * warmer).drho_dp
     return 0.5 * np.abs(warmer) / np.maximum(stiffer / line["drho_dp"] - 1, 1e-12)
 
 
-def _levelled_off(anchor: Values, slope: Values, length: Array, distance: Array, beyond: float) -> Values:
+def _levelled_off(
+    anchor: ValuesByName, slope: ValuesByName, length: Array, distance: Array, beyond: float
+) -> ValuesByName:
     """Slopes are by the distance from the anchor. `beyond` is 1 where that means warmer, and -1 where colder."""
     decay = np.exp(-distance / length)
     change = {name: np.clip(slope[name] * length, -0.5 * anchor[name], anchor[name]) for name in (*_LEVELLED, "cp")}
@@ -46,7 +48,7 @@ def _levelled_off(anchor: Values, slope: Values, length: Array, distance: Array,
     return values
 
 
-def _expanding_liquid(anchor: Values, slope: Array, length: Array, distance: Array) -> Values:
+def _expanding_liquid(anchor: ValuesByName, slope: Array, length: Array, distance: Array) -> ValuesByName:
     """A liquid's density cannot level off, or it would fall as pressure rises. All isobars tend to one expansivity."""
     own, decay = -slope / anchor["density"], np.exp(-distance / length)
     common = min(1.5 * np.max(own[np.isfinite(own)], initial=0), _MOST_EXPANSIVITY)
@@ -54,7 +56,7 @@ def _expanding_liquid(anchor: Values, slope: Array, length: Array, distance: Arr
     return {"density": density, "drho_dT": density * ((common - own) * decay - common)}
 
 
-def continued(models: Models, temperature: Array, pressure: Array, phase: Phase) -> Values:
+def continued(models: Models, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
     """Of flat arrays. NaN where a state is not beyond the phase's saturation line."""
     liquid = phase == Phase.LIQUID
     beyond, (isobars, own) = 1.0 if liquid else -1.0, np.unique(pressure, return_inverse=True)

@@ -11,7 +11,7 @@ import numpy as np
 from tabgen._eos.flashed import EDGE
 from tabgen._export.accuracy import relative_error
 from tabgen._export.continuation import metastable_depth
-from tabgen._export.equation import Models, Values
+from tabgen._export.equation import Models, ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import Region
@@ -89,7 +89,7 @@ def _nodes(models: Models, density: Array, energy: Array) -> tuple[_State, Array
     return continued, continued.temperature < saturation
 
 
-def _columns(density: Array, energy: Array, state: _State) -> Values:
+def _columns(density: Array, energy: Array, state: _State) -> ValuesByName:
     t, p, rho, cv = state.temperature, state.pressure, density, state.cv
     heating = (t * state.dp_dT - p) / (rho**2 * cv)  # dT/drho at constant energy
     return {
@@ -104,7 +104,7 @@ def _columns(density: Array, energy: Array, state: _State) -> Values:
     }
 
 
-def _errors(job: Job, densities: Array, energies: Array, columns: Values) -> dict[str, float]:
+def _errors(job: Job, densities: Array, energies: Array, columns: ValuesByName) -> dict[str, float]:
     """Of what SU2 forms from its linear interpolation in each triangle, and of the file's own columns."""
     counted = np.isfinite(job.probes["density"])
     rho, energy = job.probes["density"][counted], job.probes["internal_energy"][counted]

@@ -13,7 +13,7 @@ from tabgen._tables.config import stored_config
 from tabgen._vocabulary.states import Pair, Region
 from tabgen._vocabulary.variables import Array
 
-Values = dict[str, Array]
+ValuesByName = dict[str, Array]
 
 
 class Models:
@@ -36,7 +36,7 @@ class Models:
     def _fractions(self, count: int) -> Array:
         return np.repeat(self.x, count, axis=1)
 
-    def _of_chosen_models(self, results: Values) -> Values:
+    def _of_chosen_models(self, results: ValuesByName) -> ValuesByName:
         def index(name: str) -> tuple[int, ...]:
             return tuple(self._chosen[key] for key in standard_result(name, self._dimensions).model_dimensions)
 
@@ -46,11 +46,11 @@ class Models:
         """Its densities are molar."""
         return self.calculator.flash(pair, first, np.full(first.size, second), self._fractions(first.size))
 
-    def saturated(self, pressure: Array, quality: float) -> Values:
+    def saturated(self, pressure: Array, quality: float) -> ValuesByName:
         given = pressure, np.full(pressure.size, quality), self._fractions(pressure.size)
         return self._of_chosen_models(self.calculator(("pressure", "quality"), *given, two_phase=True))
 
-    def stable(self, temperature: Array, pressure: Array) -> Values:
+    def stable(self, temperature: Array, pressure: Array) -> ValuesByName:
         given = temperature, pressure, self._fractions(pressure.size)
         return self._of_chosen_models(self.calculator(("temperature", "pressure"), *given))
 
@@ -60,7 +60,7 @@ class Models:
             state = np.array(temperature), density / self.molar_mass, self._fractions(density.size)
             return thermodynamics(self.calculator.equation, *state)
 
-    def metastable(self, temperature: Array, pressure: Array, start: Array, liquid: bool) -> Values:
+    def metastable(self, temperature: Array, pressure: Array, start: Array, liquid: bool) -> ValuesByName:
         """From the saturated density at the same pressure, Newton's method cannot overshoot into the other phase."""
         density = start
         for _ in range(12):

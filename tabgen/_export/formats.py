@@ -20,7 +20,7 @@ from tabgen._export.openfoam.dictionary import ENERGIES
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
-from tabgen._export.source import Source, Values
+from tabgen._export.source import ExportedTable, Values
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._lookup.budget import budget
@@ -75,8 +75,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
     if name == _LIBRARY:
         table = table.compute() if table.nbytes <= budget() else AtComposition(table, numbers).nearby()
-        return _library(Source(table, fractions, library.VARIABLES), given, output)
-    files = _files(partial(Source, AtComposition(table, numbers).computed(), fractions), name, given, output)
+        return _library(ExportedTable(table, fractions, library.VARIABLES), given, output)
+    files = _files(partial(ExportedTable, AtComposition(table, numbers).computed(), fractions), name, given, output)
     texts = {path: written.text() for path, written in files.items()}
     for path in files:
         refuse_overwriting(path, table.encoding.get("source"))
@@ -87,7 +87,7 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     return ExportReport.of(files)
 
 
-def _library(source: Source, given: Mapping[str, object], output: str | os.PathLike[str]) -> ExportReport:
+def _library(source: ExportedTable, given: Mapping[str, object], output: str | os.PathLike[str]) -> ExportReport:
     summary, caveats = library.write(source, given, output)
     if caveats:
         warnings.warn(f"In the range given, {'; '.join(caveats)}.", TabgenWarning, stacklevel=4)
@@ -133,7 +133,7 @@ def _files(source_of: Any, name: str, given: Mapping[str, object], output: Any) 
     return files | {path.with_name(f"{path.stem}.saturation.csv"): lines}
 
 
-def _one_phase(source: Source, form: Format, given: Mapping[str, object], phase: Phase | None) -> Written:
+def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object], phase: Phase | None) -> Written:
     region = choose_region(source, form, given, phase)
     fluid = str(source.table.attrs.get("fluid", "fluid"))
     blend = ", ".join([fluid, *(f"{key} = {value:g}" for key, value in source.fractions.items())])
@@ -165,7 +165,7 @@ def _one_phase(source: Source, form: Format, given: Mapping[str, object], phase:
     )
 
 
-def _require_sound(source: Source, values: Values) -> None:
+def _require_sound(source: ExportedTable, values: Values) -> None:
     if not source.complete(values).all():
         raise InputError("a node of this range has no value. Choose another range, or another number of points.")
     if "enthalpy" in values and not ((np.diff(values["enthalpy"]) > 0) | values["beyond"][:, 1:]).all():

@@ -10,7 +10,7 @@ import numpy as np
 
 from tabgen._export.accuracy import bilinear, relative_error
 from tabgen._export.ranges import Span
-from tabgen._export.source import Source, Values
+from tabgen._export.source import ExportedTable, Values
 from tabgen._vocabulary.variables import Array, Phase, Status
 
 
@@ -24,7 +24,7 @@ class Written(NamedTuple):
 
 @dataclass
 class Job:
-    source: Source
+    source: ExportedTable
     temperature: Span
     pressure: Span
     phase: Phase

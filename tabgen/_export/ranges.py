@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._reading.units import range_in_si
+from tabgen._reading.units import parts_of_range, range_in_si
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array, describe
 
@@ -31,7 +31,7 @@ class Span(NamedTuple):
 
 
 def _parts(given: object) -> int:
-    return len(given.split(":")) if isinstance(given, str) else len(given) if isinstance(given, list | tuple) else 1
+    return len(parts_of_range(given))
 
 
 def has_points(given: object) -> bool:

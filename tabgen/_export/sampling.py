@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tabgen._export.job import Job, Written
 from tabgen._export.ranges import Span, largest_within, parse_span
-from tabgen._export.source import Source, Values
+from tabgen._export.source import ExportedTable, Values
 from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.variables import Array, Phase
 
@@ -18,11 +18,11 @@ class Format(NamedTuple):
     pressures: int = 51  # points by default; one for a format that holds an isobar
     has_energy: bool = False
     has_points: bool = True
-    across_saturation: Callable[[Source, Array, Array, Phase], Values] = Source.continued
+    across_saturation: Callable[[ExportedTable, Array, Array, Phase], Values] = ExportedTable.continued
     assumes_vapor: bool = False  # where a range crosses saturation, and no phase is named
 
 
-class Region(NamedTuple):
+class SampledRange(NamedTuple):
     temperature: Span
     pressure: Span
     phase: Phase
@@ -30,13 +30,13 @@ class Region(NamedTuple):
 
 @dataclass
 class _Sampler:
-    source: Source
+    source: ExportedTable
     form: Format
 
     def stable(self, phase: Phase, temperature: Array, pressure: Array) -> Array:
         return self.source.in_phase(self.source.at(temperature, pressure), phase)
 
-    def works(self, region: Region, crossing: bool) -> bool:
+    def works(self, region: SampledRange, crossing: bool) -> bool:
         """Whether the nodes, and the states between them, all have values."""
         spans = region.temperature, region.pressure
         temperature, pressure = (
@@ -48,15 +48,15 @@ class _Sampler:
         values = self.form.across_saturation(self.source, temperature, pressure[:, None], region.phase)
         return bool(self.source.complete(values).all())
 
-    def largest(self, temperature: Span, pressure: Span, phases: list[Phase]) -> Region | None:
+    def largest(self, temperature: Span, pressure: Span, phases: list[Phase]) -> SampledRange | None:
         best, best_area = None, 0
         for phase in phases:
             found = largest_within(temperature, pressure, partial(self.stable, phase))
             if found and found[0] > best_area:
-                best, best_area = Region(found[1], found[2], phase), found[0]
+                best, best_area = SampledRange(found[1], found[2], phase), found[0]
         return best
 
-    def refusal(self, temperature: Span, pressure: Span, best: Region, phase_is_given: bool) -> OutOfRangeError:
+    def refusal(self, temperature: Span, pressure: Span, best: SampledRange, phase_is_given: bool) -> OutOfRangeError:
         found = self.source.at(temperature.probes().nodes(), pressure.probes().nodes()[:, None])
         other = (found["phase"] >= 0) & ~self.source.in_phase(found, best.phase)
         faults = []
@@ -64,7 +64,7 @@ class _Sampler:
             faults.append("lies in the other phase")
         elif other.any() and not phase_is_given:
             faults.append("crosses saturation, beyond which a phase is continued only if `phase` names it")
-            whole = Region(temperature, pressure, best.phase)
+            whole = SampledRange(temperature, pressure, best.phase)
             best = whole if self.works(whole, crossing=True) else best
         if (found["phase"] < 0).any():
             faults.append("leaves the table")
@@ -75,7 +75,9 @@ class _Sampler:
         )
 
 
-def choose_region(source: Source, form: Format, given: Mapping[str, object], phase: Phase | None) -> Region:
+def choose_region(
+    source: ExportedTable, form: Format, given: Mapping[str, object], phase: Phase | None
+) -> SampledRange:
     if form.pressures == 1 and "pressure" not in given:
         raise InputError("pressure is missing: this format holds one isobar.")
     counts = {"temperature": 101, "pressure": form.pressures}
@@ -83,10 +85,10 @@ def choose_region(source: Source, form: Format, given: Mapping[str, object], pha
     asked = {name: parse_span(name, given[name], count) for name, count in counts.items() if name in given}
     temperature, pressure = (whole | asked).values()
     sampler, phases = _Sampler(source, form), [Phase.VAPOR, Phase.LIQUID] if phase is None else [phase]
-    for region in (Region(temperature, pressure, each) for each in phases):
+    for region in (SampledRange(temperature, pressure, each) for each in phases):
         if sampler.works(region, crossing=phase is not None and len(asked) == 2):
             return region
-    as_vapor = Region(temperature, pressure, Phase.VAPOR)
+    as_vapor = SampledRange(temperature, pressure, Phase.VAPOR)
     if form.assumes_vapor and phase is None and len(asked) == 2 and sampler.works(as_vapor, crossing=True):
         return as_vapor
     candidates = (

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._export import accuracy, continuation
-from tabgen._export.equation import Models, Values
+from tabgen._export.equation import Models, ValuesByName
 from tabgen._export.ranges import Span
 from tabgen._format.layout import layout_of, models_of
 from tabgen._lookup.composition import AtComposition
@@ -21,7 +21,7 @@ from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.variables import TRANSPORT, Array, Phase, Status
 
 
-class Source:
+class ExportedTable:
     def __init__(
         self,
         table: xr.Dataset,
@@ -69,7 +69,7 @@ class Source:
                 )
         return Models(self.table, self.x, factors)
 
-    def look_up(self, names: Sequence[str], **state: ArrayLike) -> Values:
+    def look_up(self, names: Sequence[str], **state: ArrayLike) -> ValuesByName:
         found = self.table.tabgen.lookup(names, outside="nan", **state, **self.fractions)
         return {str(name): self.grid.in_si(str(name), variable.values) for name, variable in found.items()}
 
@@ -77,7 +77,7 @@ class Source:
     def _temperature_at(self) -> Any:
         return self.table.tabgen.interpolator("temperature", outside="nan")
 
-    def _state(self, temperature: Array | float, pressure: Array) -> Values:
+    def _state(self, temperature: Array | float, pressure: Array) -> ValuesByName:
         """By a pair that the table answers."""
         temperature, pressure = np.broadcast_arrays(temperature, pressure)
         if self.layout.pair[0] == "temperature":
@@ -92,7 +92,7 @@ class Source:
         )
         return {"pressure": pressure, "enthalpy": np.where(reached, low, np.nan)}
 
-    def at(self, temperature: Array | float, pressure: Array) -> Values:
+    def at(self, temperature: Array | float, pressure: Array) -> ValuesByName:
         """The stable states; NaN outside the table."""
         return self.look_up([*self.variables, "phase"], **self._state(temperature, pressure))
 
@@ -100,7 +100,7 @@ class Source:
         status = self.look_up(["status"], **self._state(temperature, pressure))["status"]
         return np.where(status < Status.UNDEFINED, status, Status.VALID)
 
-    def saturated(self, pressure: Array, quality: float) -> Values:
+    def saturated(self, pressure: Array, quality: float) -> ValuesByName:
         """From the models where the table does not reach the line."""
         found = self.look_up(self.variables, pressure=pressure, quality=quality)
         lacking = ~self.complete(found)
@@ -110,15 +110,15 @@ class Source:
                 values[lacking] = exact[name]
         return found
 
-    def complete(self, values: Values) -> Array:
+    def complete(self, values: ValuesByName) -> Array:
         return np.all([np.isfinite(values[name]) for name in self.variables], axis=0)
 
-    def in_phase(self, values: Values, phase: Phase) -> Array:
+    def in_phase(self, values: ValuesByName, phase: Phase) -> Array:
         """Whether each state has all properties, and can be reached from the phase without boiling or condensing."""
         above_envelope = (values["pressure"] >= self.critical_pressure) & (values["phase"] != Phase.TWO_PHASE)
         return self.complete(values) & ((values["phase"] == phase) | above_envelope)
 
-    def continued(self, temperature: Array, pressure: Array, phase: Phase) -> Values:
+    def continued(self, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
         """One phase, on either side of its saturation line. `beyond` marks the far side."""
         found, (temperature, pressure) = self.at(temperature, pressure), np.broadcast_arrays(temperature, pressure)
         beyond = ~self.in_phase(found, phase)
@@ -128,7 +128,7 @@ class Source:
                 found[name][beyond] = more[name]
         return found | {"beyond": beyond}
 
-    def probes(self, temperature: Span, pressure: Span, phase: Phase) -> Values:
+    def probes(self, temperature: Span, pressure: Span, phase: Phase) -> ValuesByName:
         """The states against which an export's error is measured."""
         where = {"at_temperature": accuracy.probes(temperature, 1499), "at_pressure": accuracy.probes(pressure, 149)}
         found = self.at(where["at_temperature"], where["at_pressure"][:, None])

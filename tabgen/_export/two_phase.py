@@ -8,7 +8,7 @@ import numpy as np
 from tabgen._export.accuracy import bilinear, probes, relative_error, within_tolerance
 from tabgen._export.job import Written, status_caveats
 from tabgen._export.ranges import Span, parse_span, rounded_inward
-from tabgen._export.source import Source, Values
+from tabgen._export.source import ExportedTable, Values
 from tabgen._export.spreadsheet import HEADINGS, columns_as_text
 from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.variables import OF_EACH_PHASE, PHASES, TRANSPORT, Array, Phase
@@ -29,7 +29,7 @@ def _pressures(given: Mapping[str, object]) -> Span:
     return parse_span("pressure", given["pressure"], 101)
 
 
-def _saturation_columns(source: Source, pressure: Array) -> Values:
+def _saturation_columns(source: ExportedTable, pressure: Array) -> Values:
     bubble, dew = (source.saturated(pressure, quality) for quality in (0.0, 1.0))
     columns = {"Pressure (Pa)": pressure}
     columns |= {"Bubble Temperature (K)": bubble["temperature"], "Dew Temperature (K)": dew["temperature"]}
@@ -40,7 +40,7 @@ def _saturation_columns(source: Source, pressure: Array) -> Values:
     return columns
 
 
-def saturation_lines(source: Source, given: Mapping[str, object], tolerance: float | None) -> Written:
+def saturation_lines(source: ExportedTable, given: Mapping[str, object], tolerance: float | None) -> Written:
     """The liquid is that at the bubble point, and the vapour that at the dew point."""
     span = _pressures(given)
     dense = probes(span, 1499)
@@ -71,7 +71,7 @@ def _errors_of(written: Written) -> dict[str, float]:
     return written.errors
 
 
-def _equilibrium(source: Source, pressure: Array, enthalpy: Array, *flags: str) -> Values:
+def _equilibrium(source: ExportedTable, pressure: Array, enthalpy: Array, *flags: str) -> Values:
     """Two phases are homogeneous, and their transport properties are weighted by volume."""
     own = [f"{phase}_{name}" for phase in PHASES for name in TRANSPORT]
     names = [
@@ -92,7 +92,7 @@ def _equilibrium(source: Source, pressure: Array, enthalpy: Array, *flags: str) 
     return values | {name: np.where(split, values[name], as_vapor) for name in ("quality", "void_fraction")}
 
 
-def _enthalpies_held(source: Source, pressure: Span) -> Span:
+def _enthalpies_held(source: ExportedTable, pressure: Span) -> Span:
     """The widest range that the table holds at each of the pressures."""
     trials = np.linspace(*source.grid.extremes("enthalpy"), 801)
     held = np.isfinite(source.look_up(["density"], pressure=probes(pressure, 41)[:, None], enthalpy=trials)["density"])
@@ -102,7 +102,7 @@ def _enthalpies_held(source: Source, pressure: Span) -> Span:
     return rounded_inward(trials, first, last, 201)
 
 
-def equilibrium_states(source: Source, given: Mapping[str, object], tolerance: float | None) -> Written:
+def equilibrium_states(source: ExportedTable, given: Mapping[str, object], tolerance: float | None) -> Written:
     pressure = _pressures(given)
     enthalpy = (
         parse_span("enthalpy", given["enthalpy"], 201) if "enthalpy" in given else _enthalpies_held(source, pressure)

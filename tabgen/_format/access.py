@@ -9,10 +9,14 @@ from typing import Any, Literal
 import netCDF4
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import VARIABLES
+
+try:
+    from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+except ImportError:  # it is not public. Without it, tabgen's own threads are still safe from each other.
+    NETCDF4_PYTHON_LOCK = threading.Lock()  # type: ignore[assignment]
 
 
 class _Lock:

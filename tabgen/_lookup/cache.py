@@ -24,7 +24,7 @@ def _descriptions(grid: Grid, names: set[str]) -> list[Hashable]:
     ]
 
 
-class Entry:
+class KeptWindow:
     def __init__(self, grid: Grid, window: Window, wanted: Wanted, prepared: Prepared) -> None:
         self.key, self.window, self.prepared = (grid.identity, wanted), window, prepared
         self._variables = {field.name: grid.table.variables[field.name] for field in prepared.digests}
@@ -50,17 +50,17 @@ class Entry:
 class Cache:
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self._entries: list[Entry] = []  # the latest last
+        self._entries: list[KeptWindow] = []  # the latest last
         self._notes: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Cache, ()
 
-    def windows(self, grid: Grid, wanted: Wanted) -> list[Entry]:
+    def windows(self, grid: Grid, wanted: Wanted) -> list[KeptWindow]:
         with self.lock:
             return [entry for entry in self._entries if entry.key == (grid.identity, wanted)]
 
-    def covering(self, grid: Grid, wanted: Wanted, window: Window) -> Entry | None:
+    def covering(self, grid: Grid, wanted: Wanted, window: Window) -> KeptWindow | None:
         with self.lock:
             found = next((each for each in self.windows(grid, wanted) if covers(each.window, window)), None)
             if found:
@@ -68,11 +68,11 @@ class Cache:
                 self._entries.append(found)
             return found
 
-    def drop(self, entry: Entry) -> None:
+    def drop(self, entry: KeptWindow) -> None:
         with self.lock:
             self._entries = [each for each in self._entries if each is not entry]
 
-    def add(self, size: float, make: Callable[[], Entry]) -> Entry:
+    def add(self, size: float, make: Callable[[], KeptWindow]) -> KeptWindow:
         """Room is made first, so that the old and the new are never held together."""
         with self.lock:
             while self._entries and (

@@ -41,7 +41,7 @@ from tabgen._vocabulary.variables import DERIVED, describe
 _NUMBERS = {float, int, np.float64}
 
 
-class _Call(NamedTuple):
+class _Plan(NamedTuple):
     query: Query
     run: Callable[..., Found]
     address: int = 0  # of the question that `run` holds, if the table is prepared whole
@@ -114,7 +114,7 @@ class Interpolator:
         self._table, self._wanted, self._cache = table, wanted, Cache()
         self._prepared = Prepared(Grid(table), wanted) if self._is_whole and not self._derives else None
         self._look_up_one = library.core().tabgen_core_look_up_one
-        self._calls: dict[tuple[str, ...], _Call] = {}
+        self._calls: dict[tuple[str, ...], _Plan] = {}
         self._source = TableSource(Grid(table), Cache(), self._linear, self._outside, expects_more=True)
 
     def __getstate__(self) -> dict[str, object]:
@@ -147,20 +147,20 @@ class Interpolator:
         rows = (found[name] if name in DERIVED else self._source.in_si(name, found[name]) for name in self.variables)
         return tuple(row.reshape(shape) if shape else float(row[0]) for row in rows)
 
-    def _plan(self, keys: tuple[str, ...]) -> _Call:
+    def _plan(self, keys: tuple[str, ...]) -> _Plan:
         query = parse_query(keys, self._axes, self._outside)
         channels = channels_for(query.pair, self._axes.layout, self._table.variables)
         for name in set(channels) & set(self._refused):
             raise TableError(self._refused[name])
         if not self._prepared:
             runner = Runner(Grid(self._table), self._cache, self._wanted._replace(state_channels=channels))
-            return self._calls.setdefault(keys, _Call(query, partial(runner.run, query.asking)))
+            return self._calls.setdefault(keys, _Plan(query, partial(runner.run, query.asking)))
         question = self._prepared.question(query.asking)
         numbers = ctypes.c_double * (len(query.inputs) + len(self.variables))
-        call = _Call(query, partial(self._prepared.look_up, question), ctypes.addressof(question), numbers)
+        call = _Plan(query, partial(self._prepared.look_up, question), ctypes.addressof(question), numbers)
         return self._calls.setdefault(keys, call)
 
-    def _on_arrays(self, call: _Call, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
+    def _on_arrays(self, call: _Plan, state: dict[str, ArrayLike]) -> tuple[Any, ...]:
         arrays, shape = _flat(state)
         inputs = input_columns(call.query, arrays)
         found = call.run(inputs)

@@ -14,12 +14,12 @@ from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
 _MODEL_DIMENSIONS = [model_dimension(name) for name in TRANSPORT]
 
 
-def field_for_core(field: Field) -> library.Field:
+def field_for_core(field: Field) -> library.CoreField:
     indices = [dict(field.selection).get(dimension, library.NONE) for dimension in _MODEL_DIMENSIONS]
-    return library.Field(field.name.encode(), tuple(indices))
+    return library.CoreField(field.name.encode(), tuple(indices))
 
 
-def _field_from_core(field: library.Field) -> Field:
+def _field_from_core(field: library.CoreField) -> Field:
     indices = zip(_MODEL_DIMENSIONS, field.models)
     return Field(
         field.name.decode(), tuple((dimension, index) for dimension, index in indices if index != library.NONE)

@@ -58,7 +58,7 @@ def _error_from(failure: library.Failure) -> Exception:
 def _open(loader: Loader, wanted: Wanted, failure: library.Failure, only_plans: bool) -> int | None:
     request = library.Request(
         count=len(wanted.fields),
-        fields=(library.Field * len(wanted.fields))(*map(field_for_core, wanted.fields)),
+        fields=(library.CoreField * len(wanted.fields))(*map(field_for_core, wanted.fields)),
         only_plans=only_plans,
         is_linear=wanted.linear,
         finds_all_edits=wanted.finds_all_edits,

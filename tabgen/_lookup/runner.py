@@ -9,7 +9,7 @@ from tabgen._core.library import OUTCOME
 from tabgen._format.layout import release_chunks
 from tabgen._lookup import copies
 from tabgen._lookup.budget import budget
-from tabgen._lookup.cache import Cache, Entry
+from tabgen._lookup.cache import Cache, KeptWindow
 from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
 from tabgen._lookup.windows import GHOST_REACH, cells_of, ends_of, node_count, shared_out, window_of
@@ -85,14 +85,14 @@ class _Call:
             self._source = Grid(needed).part(self._span or window, copies.computed)
         return self._source
 
-    def _entry(self, window: Window) -> tuple[Entry, bool]:
+    def _entry(self, window: Window) -> tuple[KeptWindow, bool]:
         """And whether it is new."""
 
-        def make() -> Entry:
+        def make() -> KeptWindow:
             prepared = Prepared(self._readable(window), self.wanted, window)
             if self._span:
                 release_chunks(self.grid.table)
-            return Entry(self.grid, window, self.wanted, prepared)
+            return KeptWindow(self.grid, window, self.wanted, prepared)
 
         with self.cache.lock:
             known = self.cache.covering(self.grid, self.wanted, window)

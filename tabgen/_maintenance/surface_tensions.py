@@ -24,10 +24,10 @@ from tabgen._vocabulary.variables import Array
 _REFITTED = "R1234ze(E)"
 _GOOD_ENOUGH, _CLEAR_GAIN = 2.0, 0.8  # percent; and the share of the deviation that a parameter must leave at most
 _FLOOR = 1e-3  # N/m: a point's weight stops rising where surface tension vanishes
-Model = Callable[[Array], Array]  # from parameters to the value at each point
+Formula = Callable[[Array], Array]  # from parameters to the value at each point
 
 
-def _fit(model: Model, start: list[float], data: Measurements, groups: Array) -> tuple[Array, Entry]:
+def _fit(model: Formula, start: list[float], data: Measurements, groups: Array) -> tuple[Array, Entry]:
     measured = data.points["value"].to_numpy(float)
 
     def best(used: Array) -> Array:

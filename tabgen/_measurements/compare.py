@@ -45,7 +45,7 @@ class Comparison:
         Args:
             output: A .png, .svg, .pdf or .jpg file to save it as.
         """
-        from tabgen._plot.deviations import deviation_figure
+        from tabgen._measurements.deviation_plot import deviation_figure
 
         return deviation_figure(self.points, output)
 

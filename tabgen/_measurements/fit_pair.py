@@ -88,6 +88,6 @@ def fit_pair(sets: list[Measurements], terms: int | None) -> FitResult:
 
 
 def _draw(points: SaturationPressures, fitted: Binary) -> "Figure":
-    from tabgen._plot.pressure_composition import pressure_composition_figure
+    from tabgen._measurements.pressure_composition_plot import pressure_composition_figure
 
     return pressure_composition_figure(points, fitted, built_in(*points.fluids))

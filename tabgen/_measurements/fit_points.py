@@ -8,11 +8,11 @@ import numpy as np
 from tabgen._eos.flash import with_stand_ins
 from tabgen._measurements import regression
 from tabgen._measurements.predict import divisor, evaluate
-from tabgen._measurements.problems import Problem
+from tabgen._measurements.problems import Unknowns
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FITS_WITHIN_DEFAULT, make_model
 from tabgen._transport.validity import Basis
@@ -24,14 +24,14 @@ _FOLDS = 5
 _LIQUID_ONLY = ("latini1992", "lin1992")
 
 
-class _Usable(NamedTuple):
+class _UsablePoints(NamedTuple):
     marked: Array  # among all points
-    states: States  # of the marked ones
+    states: SinglePhases  # of the marked ones
     values: Array  # of all, as viscosity or conductivity
     max_pressure: float
 
 
-def _by_equation(model: str, data: Measurements) -> _Usable:
+def _by_equation(model: str, data: Measurements) -> _UsablePoints:
     temperature, values = (data.points[name].to_numpy(float, copy=True) for name in ("temperature", "value"))
     calculator = Calculator(data.substance, select(None, data.substance))
     results = evaluate(data, calculator)
@@ -40,21 +40,23 @@ def _by_equation(model: str, data: Measurements) -> _Usable:
     x = np.ascontiguousarray(data.x[:, marked])
     with np.errstate(all="ignore"):
         found = calculator.flash(TEMPERATURE_DENSITY, temperature[marked], results["density"][marked], x)
-        states = States.from_flash(
+        states = SinglePhases.from_flash(
             calculator.equation, with_stand_ins(calculator.equation, found, x), x, saturated=False
         )
         states.viscosity = calculator.transport.default_viscosity(states).total
-    return _Usable(marked, states, values * divisor(data, results), float(np.max(np.nan_to_num(results["pressure"]))))
+    return _UsablePoints(
+        marked, states, values * divisor(data, results), float(np.max(np.nan_to_num(results["pressure"])))
+    )
 
 
-def _without_equation(model: str, data: Measurements, transport_property: str) -> _Usable:
+def _without_equation(model: str, data: Measurements, transport_property: str) -> _UsablePoints:
     if model != "latini1992":
         raise InputError(f"{data.substance.name} has no equation of state, so only latini1992 can be fitted to it.")
     temperature, values = (data.points[name].to_numpy(float, copy=True) for name in ("temperature", "value"))
     saturated = ((data.points["quality"] == 0) & (data.points["property"] == transport_property)).to_numpy()
     marked = saturated & (temperature < data.substance.components[0].critical_temperature)
-    states = States(temperature[marked], data.x[:, marked], np.ones(marked.sum(), bool), saturated=True)
-    return _Usable(marked, states, values, math.inf)
+    states = SinglePhases(temperature[marked], data.x[:, marked], np.ones(marked.sum(), bool), saturated=True)
+    return _UsablePoints(marked, states, values, math.inf)
 
 
 class Points:
@@ -77,16 +79,16 @@ class Points:
             "max_pressure": max_pressure,
         }
 
-    def _calculate(self, problem: Problem, vector: Array) -> Values:
+    def _calculate(self, problem: Unknowns, vector: Array) -> Values:
         values = {key: np.asarray(value) for key, value in (problem.held | problem.named(vector)).items()}
         trial = Fit(self.model, tuple(self.substance.names), values, Basis("", 0, math.inf, math.inf))
         family = "default" if self.model in FITS_WITHIN_DEFAULT else self.model
         return make_model(self.property, family, self.substance, (trial,))(self.states)
 
-    def deviations(self, problem: Problem, vector: Array) -> Array:
+    def deviations(self, problem: Unknowns, vector: Array) -> Array:
         return self._calculate(problem, vector).total / self.values - 1
 
-    def solve(self, problem: Problem, used: Array) -> tuple[Array, Array]:
+    def solve(self, problem: Unknowns, used: Array) -> tuple[Array, Array]:
         start = problem.flat(problem.free)
         if self.model == "perkins2011":
             pure, parts = self.substance.fluids[0], self._calculate(problem, start).parts
@@ -104,7 +106,7 @@ class Points:
             lambda vector: self.deviations(problem, vector)[used], start, problem.flat(problem.scales)
         )
 
-    def left_out(self, problem: Problem) -> Array:
+    def left_out(self, problem: Unknowns) -> Array:
         """Each point's deviation from a fit without it and a fifth of the others; NaN if those cannot be made."""
         found, fold = np.full(self.values.size, np.nan), np.random.default_rng(0).permutation(self.values.size) % _FOLDS
         for number in np.unique(fold):

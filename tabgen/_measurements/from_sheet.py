@@ -12,8 +12,8 @@ from tabgen._derived.recipes import without_last_fraction
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, Measurements, Skipped
 from tabgen._reading.headers import STATE_COLUMNS, is_fraction, parse_heading
-from tabgen._reading.sheet import Sheet
 from tabgen._reading.spellings import Conversion, conversion
+from tabgen._reading.spreadsheet import Spreadsheet
 from tabgen._vocabulary.composition import converted, match_fractions, with_rest
 from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.variables import Array
@@ -49,7 +49,7 @@ _PHASES = {
 _Parsed = TypeVar("_Parsed")
 
 
-def _each_distinct(sheet: Sheet, name: str, texts: list[str], parse: Callable[[str], _Parsed]) -> list[_Parsed]:
+def _each_distinct(sheet: Spreadsheet, name: str, texts: list[str], parse: Callable[[str], _Parsed]) -> list[_Parsed]:
     """Parse a column of text, once for each distinct entry."""
     parsed = {}
     for text in dict.fromkeys(texts):
@@ -74,12 +74,12 @@ def _property(text: str) -> str:
     return heading.name
 
 
-def _refuse_where(sheet: Sheet, bad: ArrayLike, column: int | None, problem: str) -> None:
+def _refuse_where(sheet: Spreadsheet, bad: ArrayLike, column: int | None, problem: str) -> None:
     if np.any(bad):
         raise sheet.error(int(np.argmax(bad)), column, problem)
 
 
-def _values(sheet: Sheet) -> Iterator[tuple[str | Array, Array]]:
+def _values(sheet: Spreadsheet) -> Iterator[tuple[str | Array, Array]]:
     """The property of each row (or of all), and the values in SI."""
     if (names := sheet.texts("property")) is not None and (
         column := sheet.column("value", *(each.units for each in PROPERTIES.values()))
@@ -104,7 +104,7 @@ def _values(sheet: Sheet) -> Iterator[tuple[str | Array, Array]]:
             yield name, values
 
 
-def _composition(sheet: Sheet, substance: Substance, rows: Array) -> Array:
+def _composition(sheet: Spreadsheet, substance: Substance, rows: Array) -> Array:
     if substance.mole_fractions:
         return np.repeat(np.array(substance.mole_fractions)[:, None], rows.size, axis=1)
     for basis in ("mole", "mass"):
@@ -142,7 +142,7 @@ def _composition(sheet: Sheet, substance: Substance, rows: Array) -> Array:
     return converted(fractions, substance.molar_masses, basis, "mole")
 
 
-def _states(sheet: Sheet, density_unit: str) -> pd.DataFrame:
+def _states(sheet: Spreadsheet, density_unit: str) -> pd.DataFrame:
     count, temperature = len(sheet.rows), sheet.in_si("temperature", "K")
     if temperature is None:
         raise InputError(f"{sheet.origin}: there is no column for the temperature.")
@@ -162,7 +162,7 @@ def _states(sheet: Sheet, density_unit: str) -> pd.DataFrame:
     return pd.DataFrame({"row": [number for number, _ in sheet.rows], **state, "phase": phases})
 
 
-def _checked_points(sheet: Sheet, states: pd.DataFrame, properties: str | Array, values: Array) -> pd.DataFrame:
+def _checked_points(sheet: Spreadsheet, states: pd.DataFrame, properties: str | Array, values: Array) -> pd.DataFrame:
     points = states.assign(property=properties, value=values)
     points["quality"] = points["quality"].mask(points["property"] == "surface_tension", points["quality"].fillna(0))
     for name, quality in SATURATION_PRESSURES.items():
@@ -177,7 +177,9 @@ def _checked_points(sheet: Sheet, states: pd.DataFrame, properties: str | Array,
     return points
 
 
-def _substances(sheet: Sheet, names: Array, fluid: Substance | None, own: Mapping[str, SimpleFluid]) -> dict[str, Any]:
+def _substances(
+    sheet: Spreadsheet, names: Array, fluid: Substance | None, own: Mapping[str, SimpleFluid]
+) -> dict[str, Any]:
     """By name, the substance or the reason why it is skipped."""
 
     def named(text: str) -> Substance | str:
@@ -194,7 +196,7 @@ def _substances(sheet: Sheet, names: Array, fluid: Substance | None, own: Mappin
 
 
 def measurements_in(
-    sheet: Sheet, source: str, fluid: Substance | None, own: Mapping[str, SimpleFluid], skipped: Skipped
+    sheet: Spreadsheet, source: str, fluid: Substance | None, own: Mapping[str, SimpleFluid], skipped: Skipped
 ) -> list[Measurements]:
     count, measured = len(sheet.rows), list(_values(sheet))
     column = sheet.column("density", "kg m-3", "mol m-3")

@@ -8,7 +8,7 @@ import numpy as np
 from tabgen._fluids.substance import Substance
 from tabgen._transport import mclinden2000
 from tabgen._transport.corresponding_states import MODIFIED_EUCKEN, Polynomial
-from tabgen._transport.interface import States
+from tabgen._transport.interface import SinglePhases
 from tabgen._transport.kinetic import dilute_viscosity, scaled_potential
 from tabgen._transport.own_model import OwnModel
 from tabgen._transport.pure_fluids import best_viscosity
@@ -20,7 +20,7 @@ _GAS, _DENSE = 0.1, 1.0  # reduced densities below and above which a point infor
 
 
 @dataclass
-class Problem:
+class Unknowns:
     free: dict[str, Polynomial]  # starting values
     held: dict[str, Polynomial] = field(default_factory=dict)
     scales: dict[str, Polynomial] = field(default_factory=dict)  # typical sizes, where they are not one
@@ -32,7 +32,7 @@ class Problem:
         return dict(zip(self.free, np.split(vector, np.cumsum([len(start) for start in self.free.values()])[:-1])))
 
 
-def _reduced_density(substance: Substance, states: States) -> Array:
+def _reduced_density(substance: Substance, states: SinglePhases) -> Array:
     return states.density / substance.fluids[0].critical_density
 
 
@@ -41,10 +41,10 @@ def _shape_start(reduced_density: Array, terms: int | None) -> list[float]:
     return [1.0] + [0.0] * ((terms or (2 if np.ptp(reduced_density[reduced_density > _DENSE]) > 0.2 else 1)) - 1)
 
 
-def _shape_factors(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
+def _shape_factors(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
     """McLinden et al. 2000, section 2.6. A part that the data do not reach keeps its published values."""
     published, reduced = mclinden2000.correlation(substance.fluids[0]), _reduced_density(substance, states)
-    problem = Problem(
+    problem = Unknowns(
         {}, {"f_int": getattr(published, "f_int", [MODIFIED_EUCKEN]), "chi": getattr(published, "shape", [1.0])}
     )
     if (gas := reduced < _GAS).any():
@@ -55,12 +55,14 @@ def _shape_factors(substance: Substance, states: States, transport_property: str
     return problem
 
 
-def _viscosity_shape(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
+def _viscosity_shape(
+    substance: Substance, states: SinglePhases, transport_property: str, terms: int | None
+) -> Unknowns:
     """Without points in the gas, sigma is that which gives the default model's dilute gas."""
     pure, reduced = substance.fluids[0], _reduced_density(substance, states)
     (sigma, epsilon), temperature = scaled_potential(pure), states.temperature
     ratio = dilute_viscosity(temperature, pure.molar_mass, sigma, epsilon) / best_viscosity(pure).dilute(temperature)
-    problem = Problem({}, {"psi": [1.0], "sigma": [sigma * np.sqrt(ratio.mean())], "epsilon": [epsilon]})
+    problem = Unknowns({}, {"psi": [1.0], "sigma": [sigma * np.sqrt(ratio.mean())], "epsilon": [epsilon]})
     if (reduced > _DENSE).any():
         problem.free["psi"] = _shape_start(reduced, terms)
     elif (reduced < _GAS).any():
@@ -72,27 +74,27 @@ def _viscosity_shape(substance: Substance, states: States, transport_property: s
     return problem
 
 
-def _polynomials(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
+def _polynomials(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
     reduced = _reduced_density(substance, states)
     if not ((reduced < _GAS).any() and (reduced > _DENSE).any()):
         raise InputError("perkins2011 needs points in both the gas and the liquid. With one of them, fit mclinden2000.")
-    return Problem({"A": [0.0] * 3, "B1": [0.0] * (terms or 5), "B2": [0.0] * (terms or 5)})
+    return Unknowns({"A": [0.0] * 3, "B1": [0.0] * (terms or 5), "B2": [0.0] * (terms or 5)})
 
 
-def _latini(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
-    return Problem({"A": [0.12 if transport_property == CONDUCTIVITY else 6.0]})
+def _latini(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
+    return Unknowns({"A": [0.12 if transport_property == CONDUCTIVITY else 6.0]})
 
 
-def _lin(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
+def _lin(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
     distinct = np.unique(np.round(states.temperature / 5)).size
-    return Problem({"C": [2.0] + [0.0] * ((terms or min(5, max(distinct - 1, 1))) - 1)})
+    return Unknowns({"C": [2.0] + [0.0] * ((terms or min(5, max(distinct - 1, 1))) - 1)})
 
 
-def _binary(substance: Substance, states: States, transport_property: str, terms: int | None) -> Problem:
-    return Problem({"k": [0.0]})
+def _binary(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
+    return Unknowns({"k": [0.0]})
 
 
-_PROBLEMS: dict[str, Callable[[Substance, States, str, int | None], Problem]] = {
+_PROBLEMS: dict[str, Callable[[Substance, SinglePhases, str, int | None], Unknowns]] = {
     "mclinden2000": _shape_factors,
     "klein1997": _viscosity_shape,
     "perkins2011": _polynomials,
@@ -103,8 +105,8 @@ _PROBLEMS: dict[str, Callable[[Substance, States, str, int | None], Problem]] = 
 
 
 def problem_for(
-    model: str, substance: Substance, states: States, transport_property: str, terms: int | None
-) -> Problem:
+    model: str, substance: Substance, states: SinglePhases, transport_property: str, terms: int | None
+) -> Unknowns:
     if model not in OWN_MODELS:
         return _PROBLEMS[model](substance, states, transport_property, terms)
     if terms is not None:
@@ -114,4 +116,4 @@ def problem_for(
     if not free or not set(free) <= set(own.parameters):
         raise InputError(f"{model}: starting_values must name some of its parameters, {', '.join(own.parameters)}.")
     scales = {key: np.where(start == 0, 1, np.abs(start)) for key, start in free.items()}
-    return Problem(dict(free), {key: np.atleast_1d(value) for key, value in own.parameters.items()}, dict(scales))
+    return Unknowns(dict(free), {key: np.atleast_1d(value) for key, value in own.parameters.items()}, dict(scales))

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from tabgen._reading.headers import Heading
-from tabgen._reading.sheet import Sheet
+from tabgen._reading.spreadsheet import Spreadsheet
 
 _IN_THE_UNIT = re.compile(r"([lv]), (.+)")  # as in "Viscosity (l, Pa*s)"
 _IN_THE_NAME = re.compile(r"(l|v)(?:iquid|apor)_((?:mole|mass)_fraction_.+)")
@@ -20,7 +20,7 @@ def _phase_and_heading(heading: Heading | None) -> tuple[str, Heading | None]:
     return "", heading
 
 
-def by_phase(sheet: Sheet) -> list[Sheet]:
+def by_phase(sheet: Spreadsheet) -> list[Spreadsheet]:
     """One sheet for each phase, with a column that names it. Any other kind of sheet stays as it is."""
     columns, sheets = [_phase_and_heading(heading) for heading in sheet.headings], []
     for letter in dict.fromkeys(letter for letter, _ in columns if letter):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 
-class _Record(np.void):  # type: ignore[misc]
+class _PlainRecord(np.void):  # type: ignore[misc]
     """Fields as attributes, as numba has them. In NumPy's own record, `size` and the like would hide a field."""
 
     def __getattribute__(self, name: str) -> Any:
@@ -15,7 +15,7 @@ class _Record(np.void):  # type: ignore[misc]
             return super().__getattribute__(name)
         value: Any = self[name]
         if isinstance(value, np.void):
-            return np.asarray(value).view((_Record, value.dtype))[()]
+            return np.asarray(value).view((_PlainRecord, value.dtype))[()]
         return int(value) if isinstance(value, np.integer) else value  # numba reckons with 64 bits
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -23,8 +23,8 @@ class _Record(np.void):  # type: ignore[misc]
 
 
 def with_records(value: Any) -> Any:
-    if isinstance(value, np.ndarray) and value.dtype.names and value.dtype.type is not _Record:
-        return value.view((_Record, value.dtype))
+    if isinstance(value, np.ndarray) and value.dtype.names and value.dtype.type is not _PlainRecord:
+        return value.view((_PlainRecord, value.dtype))
     if isinstance(value, tuple) and hasattr(value, "_make"):
         return value._make(map(with_records, value))
     return value

@@ -10,8 +10,8 @@ from itertools import islice
 
 from tabgen._reading.headers import Vocabulary, parse_heading, unwrapped
 from tabgen._reading.numbers import looks_numeric
-from tabgen._reading.sheet import Row, Sheet
 from tabgen._reading.spellings import conversion
+from tabgen._reading.spreadsheet import Row, Spreadsheet
 from tabgen._reading.text import decode, read_bytes
 from tabgen._reading.workbook import worksheets
 from tabgen._vocabulary.errors import InputError, TabgenWarning
@@ -21,8 +21,8 @@ _DASHES = "-–—=_: "
 _USUAL_UNITS = ("K", "Pa", "s", "1", "kg m-3", "J kg-1", "Pa s", "W m-1 K-1")
 
 
-def read_sheets(path: str | os.PathLike[str], vocabulary: Vocabulary, least_columns: int = 2) -> list[Sheet]:
-    """One Sheet for a text file, and one for each worksheet of a workbook that has a header."""
+def read_sheets(path: str | os.PathLike[str], vocabulary: Vocabulary, least_columns: int = 2) -> list[Spreadsheet]:
+    """One Spreadsheet for a text file, and one for each worksheet of a workbook that has a header."""
     raw = read_bytes(path)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old Excel file. Save it as .xlsx or CSV.")
@@ -81,13 +81,13 @@ def _with_units(origin: str, titles: list[str], units: list[str], body: list[Row
     return joined
 
 
-def _sheet(origin: str, rows: list[Row], vocabulary: Vocabulary, typed: bool) -> Sheet:
+def _sheet(origin: str, rows: list[Row], vocabulary: Vocabulary, typed: bool) -> Spreadsheet:
     (_, header), *body = rows
     titles, above = [cell.strip() for cell in header], [header]
     while body and _is_unit_row(body[0][1]):
         above.append(body.pop(0)[1])
         titles = _with_units(origin, titles, above[-1], body, vocabulary) if above[-1] != header else titles
-    sheet = Sheet(origin, titles, [parse_heading(title, vocabulary) for title in titles], [], typed)
+    sheet = Spreadsheet(origin, titles, [parse_heading(title, vocabulary) for title in titles], [], typed)
     for number, cells in body:
         if cells in above or (re.match(r"\s*#(?!\d|N/A)", cells[0]) and not _has_numbers(cells[1:])):
             continue  # the header again, or a comment

@@ -32,12 +32,18 @@ def number_in_si(value: object, target: str, key: str, difference: bool = False)
     return float(converted)
 
 
+def parts_of_range(given: object) -> list[object]:
+    if isinstance(given, str):
+        return list(given.split(":"))
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
 def range_in_si(given: object, target: str, key: str, difference: bool = False) -> tuple[float, float, int | None]:
     """Low, high and points, from one value, two or three, be they listed or joined by colons.
 
     A unit on one end applies to both.
     """
-    parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, list | tuple) else [given]
+    parts = parts_of_range(given)
     if not 1 <= len(parts) <= 3:
         raise InputError(f"{key}: expected a value, low:high or low:high:points, got {given!r}.")
     low, high = (number_in_si(end, target, key, difference) for end in with_shared_unit(parts[0], parts[:2][-1]))
@@ -49,7 +55,9 @@ def range_in_si(given: object, target: str, key: str, difference: bool = False) 
 
 def _unit_of(value: Any) -> str:
     match = _QUANTITY.fullmatch(value.replace("−", "-")) if isinstance(value, str) else None
-    return match[2] if match else f"{value.units:D}" if is_quantity(value) else ""
+    if match:
+        return match[2]
+    return f"{value.units:D}" if is_quantity(value) else ""
 
 
 def unit_of(value: Any) -> str:

@@ -6,7 +6,7 @@ import warnings
 from functools import cache
 from typing import TYPE_CHECKING
 
-from tabgen._reading.sheet import Row
+from tabgen._reading.spreadsheet import Row
 from tabgen._vocabulary.errors import InputError, TabgenWarning
 
 if TYPE_CHECKING:

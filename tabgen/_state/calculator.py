@@ -14,12 +14,12 @@ from tabgen._numerics.jit import as_compiled_for
 from tabgen._state.coexistence import two_phase_results
 from tabgen._state.density_slopes import density_slopes
 from tabgen._state.locating import Locator
-from tabgen._state.reference_state import Reference, shifted
+from tabgen._state.reference_state import ReferenceState, shifted
 from tabgen._state.saturation_uncertainty import saturation_pressure_uncertainty
 from tabgen._state.selection import Selection
 from tabgen._state.state_status import StateStatus, unstable_liquids
 from tabgen._state.transport import Transport
-from tabgen._transport.interface import States
+from tabgen._transport.interface import SinglePhases
 from tabgen._transport.surface_tension import SurfaceTension
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
@@ -69,7 +69,7 @@ class Calculator:
         self,
         substance: Substance,
         selection: Selection,
-        reference: Reference | None = None,
+        reference: ReferenceState | None = None,
         asked: Collection[str] = (),
         only_asked: bool = False,
     ) -> None:
@@ -180,7 +180,7 @@ class Calculator:
     def of_single_phases(
         self, found: Flashed, x: Array, saturated: bool, liquid: Array | None = None
     ) -> dict[str, Array]:
-        states = States.from_flash(self.equation, found, x, saturated)
+        states = SinglePhases.from_flash(self.equation, found, x, saturated)
         states.liquid = states.liquid if liquid is None else liquid
         thermo = states.thermodynamics
         pressure = found.pressure if saturated else thermo.pressure
@@ -225,7 +225,7 @@ class Calculator:
     def _fill_without_equation(self, out: dict[str, Array], temperature: Array, quality: Array, x: Array) -> None:
         critical_temperature = weighted([each.critical_temperature for each in self.substance.components], x)
         liquid = (temperature > 0) & (temperature < critical_temperature) & (quality == 0)
-        values = self.transport(States(temperature, x, liquid, True), np.zeros(temperature.size, np.int8))
+        values = self.transport(SinglePhases(temperature, x, liquid, True), np.zeros(temperature.size, np.int8))
         for name, each in (values | {"phase": np.where(liquid, Phase.LIQUID, NO_PHASE)}).items():
             if name in out:
                 out[name][...] = each

@@ -1,14 +1,16 @@
 """The results on and inside the envelope: each phase's own properties, and those of the two together."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from tabgen._eos.blocks import reducing_state
+from tabgen._eos.equation import Equation
 from tabgen._eos.flashed import Coexisting, Flashed
 from tabgen._eos.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for
+from tabgen._transport.surface_tension import SurfaceTension
 from tabgen._vocabulary.composition import converted, fraction_name
 from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import (
@@ -21,8 +23,17 @@ from tabgen._vocabulary.variables import (
     describe,
 )
 
-if TYPE_CHECKING:
-    from tabgen._state.calculator import Calculator
+
+class PhaseModels(Protocol):
+    """What the calculator lends."""
+
+    substance: Substance
+    equation: Equation
+    surface_tension: SurfaceTension
+
+    def of_single_phases(
+        self, found: Flashed, x: Array, saturated: bool, liquid: Array | None = None
+    ) -> dict[str, Array]: ...
 
 
 def two_phase_names(substance: Substance) -> list[str]:
@@ -37,35 +48,33 @@ def two_phase_names(substance: Substance) -> list[str]:
     return [*TWO_PHASE_VARIABLES, *fractions]
 
 
-def _one_phase(
-    calculator: "Calculator", whole: Flashed, z: Array, phases: Coexisting, liquid: bool
-) -> dict[str, Array]:
+def _one_phase(models: PhaseModels, whole: Flashed, z: Array, phases: Coexisting, liquid: bool) -> dict[str, Array]:
     """As a saturated fluid of its own composition."""
     x, density = (phases.liquid_x, phases.liquid_density) if liquid else (phases.vapor_x, phases.vapor_density)
     x = np.ascontiguousarray(x / x.sum(axis=0))
     # Its own critical point would cost an envelope for each state, so the whole's is scaled to its composition.
-    warmer, larger = reducing_state(calculator.equation.reducing, x) / reducing_state(calculator.equation.reducing, z)
+    warmer, larger = reducing_state(models.equation.reducing, x) / reducing_state(models.equation.reducing, z)
     found = whole._replace(
         region=np.full(density.size, Region.DENSE if liquid else Region.LIGHT, np.int8),
         density=density,
         critical_temperature=whole.critical_temperature * warmer,
         critical_density=whole.critical_density / larger,
     )
-    return calculator.of_single_phases(found, x, saturated=True, liquid=np.full(density.size, liquid))
+    return models.of_single_phases(found, x, saturated=True, liquid=np.full(density.size, liquid))
 
 
-def two_phase_results(calculator: "Calculator", found: Flashed, phases: Coexisting, z: Array) -> dict[str, Array]:
+def two_phase_results(models: PhaseModels, found: Flashed, phases: Coexisting, z: Array) -> dict[str, Array]:
     """Each has the shape (*models, states), and is NaN or undefined outside the envelope."""
     count, inside = found.region.size, np.flatnonzero(np.isfinite(phases.vapor_amount))
     found, z = Flashed._make(row[inside] for row in found), np.ascontiguousarray(z[:, inside])
-    phases, substance = Coexisting._make(row[..., inside] for row in phases), calculator.substance
+    phases, substance = Coexisting._make(row[..., inside] for row in phases), models.substance
     pressure = thermodynamics(
-        calculator.equation, *map(as_compiled_for, (found.temperature, phases.vapor_density, phases.vapor_x))
+        models.equation, *map(as_compiled_for, (found.temperature, phases.vapor_density, phases.vapor_x))
     ).pressure
     results: dict[str, Array] = {}
     own = {}
     for phase, x in zip(PHASES, (phases.liquid_x, phases.vapor_x)):
-        own[phase] = _one_phase(calculator, found._replace(pressure=pressure), z, phases, phase == "liquid")
+        own[phase] = _one_phase(models, found._replace(pressure=pressure), z, phases, phase == "liquid")
         results |= {f"{phase}_{name}": own[phase][name] for name in OF_EACH_PHASE}
         for basis in ("mole", "mass"):
             fractions = converted(x / x.sum(axis=0), substance.molar_masses, "mole", basis)
@@ -77,9 +86,7 @@ def two_phase_results(calculator: "Calculator", found: Flashed, phases: Coexisti
     vapor_volume = phases.vapor_amount / phases.vapor_density
     results["void_fraction"] = vapor_volume / (vapor_volume + (1 - phases.vapor_amount) / phases.liquid_density)
     results["equilibrium_speed_of_sound"] = phases.speed_of_sound
-    results["surface_tension"], results["surface_tension_status"] = calculator.surface_tension(
-        found.temperature, phases
-    )
+    results["surface_tension"], results["surface_tension_status"] = models.surface_tension(found.temperature, phases)
 
     everywhere = {}
     for name, values in results.items():

@@ -22,7 +22,7 @@ from tabgen._state.model_source import ModelSource, mole_fractions
 from tabgen._state.notes import provenance
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.reference_state import Reference, parse_reference
+from tabgen._state.reference_state import ReferenceState, parse_reference
 from tabgen._state.selection import select
 from tabgen._vocabulary.composition import match_fractions, phase_fraction_name, split_keys
 from tabgen._vocabulary.errors import warn
@@ -78,7 +78,7 @@ def properties(
     reference = parse_reference(
         reference_state, substance, _only_composition(substance, basis, keys, fractions) if reference_state else None
     )
-    job = _usual_job(substance, names, reference) if models is None else _Job(substance, names, reference, models)
+    job = _usual_job(substance, names, reference) if models is None else _Setup(substance, names, reference, models)
     warn(*job.caveats)
     labels.warn_of_stale_units(state, job.plausible_temperatures)
     calculation = partial(job.calculate, ModelSource(job.calculator, basis, keys))
@@ -98,11 +98,11 @@ def _only_composition(
     return mole_fractions(substance, basis, [np.ravel(np.asarray(each)) for each in listed], 1)
 
 
-class _Job:
+class _Setup:
     """All of a call that does not depend on its states."""
 
     def __init__(
-        self, substance: Substance, names: Sequence[str] | None, reference: Reference | None, models: object = None
+        self, substance: Substance, names: Sequence[str] | None, reference: ReferenceState | None, models: object = None
     ) -> None:
         spellings = [each.aliases for each in substance.components]
         # Each name as the user spelt it, with its usual spelling.
@@ -130,4 +130,4 @@ class _Job:
 
 
 # What was set up for one call is kept for the next. A model's file or class may change, so those are set up anew.
-_named, _usual_job = lru_cache(maxsize=64)(resolve), lru_cache(maxsize=64)(_Job)
+_named, _usual_job = lru_cache(maxsize=64)(resolve), lru_cache(maxsize=64)(_Setup)

@@ -36,12 +36,12 @@ NATIVE = "native"
 _TRIPLE_POINT = "h = 0 and s = 0 for the liquid at the triple point"
 
 
-class Reference(NamedTuple):
+class ReferenceState(NamedTuple):
     name: str
     mole_fractions: tuple[float, ...] | None  # of the blend that meets it; without them each pure component does
 
 
-def parse_reference(given: object, substance: Substance, mole_fractions: Array | None) -> Reference | None:
+def parse_reference(given: object, substance: Substance, mole_fractions: Array | None) -> ReferenceState | None:
     """`mole_fractions` are those of a list of components that has one composition only."""
     if given is None:
         return None
@@ -49,12 +49,14 @@ def parse_reference(given: object, substance: Substance, mole_fractions: Array |
     if not substance.has_equation:
         raise InputError(f"reference_state: {substance.name} has no equation of state, and so no enthalpy.")
     if name == NATIVE:
-        return Reference(name, None)
+        return ReferenceState(name, None)
     given = np.ravel(np.nan if mole_fractions is None else mole_fractions)
-    return Reference(name, substance.mole_fractions or (tuple(given.tolist()) if np.isfinite(given).all() else None))
+    return ReferenceState(
+        name, substance.mole_fractions or (tuple(given.tolist()) if np.isfinite(given).all() else None)
+    )
 
 
-def _to_convention(equation: Equation, substance: Substance, reference: Reference) -> tuple[Array, Array]:
+def _to_convention(equation: Equation, substance: Substance, reference: ReferenceState) -> tuple[Array, Array]:
     convention = CONVENTIONS[reference.name]
     x = np.array(reference.mole_fractions)[:, None] if reference.mole_fractions else np.eye(len(substance.components))
     given = np.full(x.shape[1], convention.value)
@@ -73,7 +75,7 @@ def _to_native(equation: Equation, substance: Substance) -> tuple[Array, Array]:
     return enthalpy - found.enthalpy, entropy - found.entropy
 
 
-def shifted(equation: Equation, substance: Substance, reference: Reference) -> Equation:
+def shifted(equation: Equation, substance: Substance, reference: ReferenceState) -> Equation:
     if reference.name == NATIVE:
         enthalpy, entropy = _to_native(equation, substance)
     else:
@@ -85,7 +87,7 @@ def shifted(equation: Equation, substance: Substance, reference: Reference) -> E
     return equation._replace(components=components)
 
 
-def reference_text(substance: Substance, reference: Reference | None) -> str:
+def reference_text(substance: Substance, reference: ReferenceState | None) -> str:
     if reference and reference.name == NATIVE:
         return "native (that of each fluid's own equation, as CoolProp has it)"
     if reference and reference.mole_fractions and len(substance.components) > 1:

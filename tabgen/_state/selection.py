@@ -9,7 +9,7 @@ from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._reading.text import read_toml
 from tabgen._state.parameter_files import read_fits
 from tabgen._state.settings import checked_keys
-from tabgen._transport.interface import Model
+from tabgen._transport.interface import TransportModel
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FILIPPOV, FITS_WITHIN_DEFAULT, canonical_name, make_model
 from tabgen._vocabulary.errors import InputError
@@ -18,7 +18,7 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, model_dimensio
 
 @dataclass
 class Selection:
-    models: dict[str, dict[str, Model]] = field(default_factory=dict)  # by property, then by label
+    models: dict[str, dict[str, TransportModel]] = field(default_factory=dict)  # by property, then by label
     dimensions: dict[str, list[str]] = field(default_factory=dict)  # for the properties given as a list
     parameters: dict[str, object] = field(default_factory=dict)  # the contents of parameter files, by label
 
@@ -67,7 +67,7 @@ def _one_model(
     folder: Path,
     stored: Mapping[str, object] | None,
     selection: Selection,
-) -> tuple[str, Model]:
+) -> tuple[str, TransportModel]:
     name = os.fspath(name) if isinstance(name, os.PathLike) else name
     if isinstance(name, str) and name.lower().endswith(".toml"):
         prefix = (

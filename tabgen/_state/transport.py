@@ -7,7 +7,7 @@ import numpy as np
 from tabgen._fluids.substance import Substance
 from tabgen._state.selection import Selection
 from tabgen._transport.default import DefaultViscosity
-from tabgen._transport.interface import Parts, States, Values
+from tabgen._transport.interface import Parts, SinglePhases, Values
 from tabgen._transport.uncertainty import Uncertainty
 from tabgen._vocabulary.variables import CONDUCTIVITY, CONDUCTIVITY_PARTS, TRANSPORT, VISCOSITY, Array, Status, raised
 
@@ -29,7 +29,7 @@ class Transport:
         chosen = [model for listed in self.models.values() for model in listed.values()]
         return any(getattr(model, "uses_critical_point", False) for model in chosen)
 
-    def __call__(self, states: States, status: Array) -> dict[str, Array]:
+    def __call__(self, states: SinglePhases, status: Array) -> dict[str, Array]:
         """Each result has the shape (*models, states). `status` is that of the states themselves."""
         if not self.models:
             return {"status": status}
@@ -44,7 +44,7 @@ class Transport:
             values["prandtl"] = values[VISCOSITY] * thermo.cp / values[CONDUCTIVITY][:, None]
         return values
 
-    def _stacked(self, states: States, status: Array, known: dict[int, Values]) -> dict[str, Array]:
+    def _stacked(self, states: SinglePhases, status: Array, known: dict[int, Values]) -> dict[str, Array]:
         values, missing = {}, np.full(status.size, np.nan)
         for name, models in self.models.items():
             found = [_checked(known.get(id(model)) or model(states), status) for model in models.values()]

@@ -76,7 +76,7 @@ def lines(config: Config) -> dict[str, Array]:
     return found | {f"critical_{name}": values.reshape(shape) for name, values in critical.items()}
 
 
-class _Surface:
+class _SurfaceNodes:
     def __init__(self, config: Config) -> None:
         self.config, layout, fractions = config, config.layout, config.axes[:-2]
         self.varied = [i for i, axis in enumerate(fractions) if axis.low < axis.high]
@@ -159,7 +159,7 @@ class _Surface:
 
 def surface_cost(config: Config) -> tuple[int, int, float]:
     """Its shares, its values, and its seconds on one thread, from a few of its compositions."""
-    surface = _Surface(config)
+    surface = _SurfaceNodes(config)
     count = surface.x.shape[1]
     tried = np.unique(np.linspace(0, count - 1, 6)[1:-1].astype(int))
     surface.part(tried[:1])  # which may compile
@@ -170,7 +170,7 @@ def surface_cost(config: Config) -> tuple[int, int, float]:
 
 def surface_contents(config: Config, workers: int | None = None) -> dict[str, ArrayLike]:
     """What `as_coordinate` packs."""
-    surface, names = _Surface(config), config.layout.composition_axes
+    surface, names = _SurfaceNodes(config), config.layout.composition_axes
     count, size = surface.x.shape[1], surface.depth.size * surface.position.size
     groups = np.array_split(np.arange(count), min(-(-count * size // _NODES_AT_ONCE), count))
     parts = [surface.part(groups[0])]  # on this thread, where Ctrl-C can stop the compiler

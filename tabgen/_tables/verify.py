@@ -1,11 +1,15 @@
 """How far look-ups are from the models, and whether a file is as it was written."""
 
 import math
+import operator
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
+from dask.system import cpu_count
 
 from tabgen._format.layout import Layout, layout_of, read
 from tabgen._labelled.labels import standard_result
@@ -118,21 +122,30 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
         )
         critical = (np.abs(reduced_temperature - 1) < 0.02) & (np.abs(reduced_density - 1) < 0.5)
     names = [name for name in VARIABLES if name in tile.data_vars and not VARIABLES[name].flags]
-    errors, chosen = {}, {name: tile[name] for name in tile.coords if name.endswith("_model")}  # type: ignore[attr-defined]
-    looked_up = tile.copy().tabgen.lookup([*names, *two_phase_names] or "phase", outside="nan", **states)
-    looked_up = looked_up.assign_coords({key: label for key, label in chosen.items() if not label.ndim})
-    for name in (*names, *two_phase_names):
-        values, scale = looked_up[name], describe(name).least_scale
-        whole = _exact_like(exact, CONDUCTIVITY, values, calculator) if name in CONDUCTIVITY_PARTS else scale
-        errors[name] = _relative(grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), whole)
     two_phase = exact["phase"] == Phase.TWO_PHASE
-    if layout.pair == TEMPERATURE_DENSITY and "pressure" in names and tile["density"].size > 1:
-        by_pressure = {key: value for key, value in states.items() if key != "density"} | {
-            "pressure": exact["pressure"]
-        }
-        density = tile.copy().tabgen.lookup("density", outside="nearest", **by_pressure)["density"].values
-        density = grid.in_si("density", density)
-        errors[DENSITY_BY_PRESSURE] = np.where(two_phase, np.nan, _relative(density, second, 0))
+    chosen = {name: tile[name] for name in tile.coords if str(name).endswith("_model") and not tile[name].ndim}
+
+    def of_variables(some: list[str]) -> dict[str, Array]:
+        looked_up, errors = tile.copy().tabgen.lookup(some, outside="nan", **states).assign_coords(chosen), {}
+        for name in some:
+            values, scale = looked_up[name], describe(name).least_scale
+            whole = _exact_like(exact, CONDUCTIVITY, values, calculator) if name in CONDUCTIVITY_PARTS else scale
+            errors[name] = _relative(
+                grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), whole
+            )
+        return errors
+
+    def by_pressure() -> dict[str, Array]:
+        given = {key: value for key, value in states.items() if key != "density"} | {"pressure": exact["pressure"]}
+        density = tile.copy().tabgen.lookup("density", outside="nearest", **given)["density"].values
+        return {DENSITY_BY_PRESSURE: np.where(two_phase, np.nan, _relative(grid.in_si("density", density), second, 0))}
+
+    half = (len(names) + 1) // 2
+    jobs = [partial(of_variables, some) for some in (names[:half], names[half:] + two_phase_names) if some]
+    is_solved = layout.pair == TEMPERATURE_DENSITY and "pressure" in names and tile["density"].size > 1
+    with ThreadPoolExecutor(min(cpu_count(), 3)) as pool:
+        parts = pool.map(operator.call, [*jobs, by_pressure] if is_solved else jobs)
+        errors = {name: each for part in parts for name, each in part.items()}
     kept = {key: values[real] for key, values in states.items()}
     return Errors(kept, {name: each[real] for name, each in errors.items()}, critical[real], two_phase[real])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._eos.blocks import LEAST_DELTA
-from tabgen._transport.interface import Correlation, States
+from tabgen._transport.interface import Correlation, SinglePhases
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.variables import Array
 
@@ -20,7 +20,7 @@ class Scaled(NamedTuple):
     residual: Array  # times (T/T_j)^(1/2) (rho/rho_j)^(2/3)
 
 
-def scaled_components(states: States, correlations: Sequence[Correlation]) -> list[Scaled]:
+def scaled_components(states: SinglePhases, correlations: Sequence[Correlation]) -> list[Scaled]:
     density = states.density + LEAST_DELTA / states.thermodynamics.reducing_volume  # never quite zero, as theirs
     scaled = []
     for fraction, state, correlation in zip(states.x, states.components, correlations):

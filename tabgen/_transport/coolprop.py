@@ -6,7 +6,7 @@ import numpy as np
 
 from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.substance import Substance
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit
 from tabgen._transport.validity import basis_of_equation, status_within
 from tabgen._vocabulary.errors import InputError
@@ -45,7 +45,7 @@ class CoolPropModel:
     def describe(self) -> list[str]:
         return [f"{self.fluid.name}: {self.basis}"]
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         values = coolprop_values(self.fluid.coolprop_name, self.property, states.temperature, states.density)
         status = status_within([self.basis], states.temperature, states.thermodynamics.pressure, states.x)
         return Values(values, np.where(np.isnan(values), np.int8(Status.FAILED), status))

@@ -38,7 +38,7 @@ class Mapped(NamedTuple):
     factor: Array  # f^(1/2) h^(-2/3), common to both properties
 
 
-class Reference:
+class ReferenceFluid:
     """A fluid, by default R134a, with all that corresponding states takes from it."""
 
     def __init__(
@@ -67,11 +67,11 @@ class _MappedFluid:
         basis: Basis,
         shape: Polynomial,
         potential: tuple[float, float] | None,
-        reference: Reference | None,
+        reference: ReferenceFluid | None,
     ) -> None:
         self.fluid, self.basis, self.shape = pure, basis, shape
         self.potential = potential or scaled_potential(pure)
-        self.equation, self.reference = equation_of((pure,)), reference or Reference()
+        self.equation, self.reference = equation_of((pure,)), reference or ReferenceFluid()
         self.mass_ratio = pure.molar_mass / self.reference.fluid.molar_mass
 
     def dilute_viscosity(self, temperature: Array) -> Array:
@@ -95,7 +95,7 @@ class MappedViscosity(_MappedFluid):
         basis: Basis,
         psi: Polynomial = (1.0,),
         potential: tuple[float, float] | None = None,
-        reference: Reference | None = None,
+        reference: ReferenceFluid | None = None,
     ) -> None:
         super().__init__(pure, basis, psi, potential, reference)
 
@@ -115,7 +115,7 @@ class MappedConductivity(_MappedFluid):
         chi: Polynomial = (1.0,),
         f_int: Polynomial = (MODIFIED_EUCKEN,),
         potential: tuple[float, float] | None = None,
-        reference: Reference | None = None,
+        reference: ReferenceFluid | None = None,
     ) -> None:
         super().__init__(pure, basis, chi, potential, reference)
         self.f_int, self.crossover = f_int, typical_crossover(pure)

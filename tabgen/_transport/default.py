@@ -11,7 +11,7 @@ from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.blend_rules import double_sum, harmonic_mean_of_squares, mass_weighted_sum, scaled_components
 from tabgen._transport.critical import enhancement
-from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, States, Values
+from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, SinglePhases, Values
 from tabgen._transport.kinetic import mix_dilute
 from tabgen._transport.parameters import Fit, find_fit
 from tabgen._transport.pure_fluids import best_conductivity, best_viscosity
@@ -37,7 +37,7 @@ class _FromComponents(Generic[Part]):
             lines.append(f"blend: {self.rule}; checked against measurements for HFC blends, not for HFO blends")
         return lines + [f"{'/'.join(fit.fluids)}: {fit.basis}" for fit in self.binary.values()]
 
-    def status(self, states: States) -> Array:
+    def status(self, states: SinglePhases) -> Array:
         status = status_within(self.bases, states.temperature, states.thermodynamics.pressure, states.x)
         for (i, j), fit in self.binary.items():
             both = states.x[i] * states.x[j] > 0
@@ -55,12 +55,12 @@ class DefaultViscosity(_FromComponents[Correlation]):
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         super().__init__(substance, [best_viscosity(pure, fits) for pure in substance.fluids], fits)
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         dilutes = [correlation.dilute(states.temperature) for correlation in self.correlations]
         dilute = dilutes[0] if len(dilutes) == 1 else mix_dilute(dilutes, dilutes, self.molar_masses, states.x)
         return Values(dilute + self.residual(states, dilute), self.status(states))
 
-    def residual(self, states: States, dilute: Array) -> Array:
+    def residual(self, states: SinglePhases, dilute: Array) -> Array:
         if len(self.correlations) == 1:
             return self.correlations[0].residual(states.temperature, states.density)
         mean = partial(harmonic_mean_of_squares, floor=dilute)
@@ -82,7 +82,7 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
         self.viscosities = [best_viscosity(pure) for pure in fluids]
         self.crossover = np.array([own.crossover.reduced(pure) for own, pure in zip(self.correlations, fluids)])
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         temperature, x = states.temperature, states.x
         dilute, *others = dilutes = [correlation.dilute(temperature) for correlation in self.correlations]
         if others:
@@ -94,7 +94,7 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
         critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, viscosity)
         return Values(dilute + residual + critical, self.status(states), Parts(dilute, residual, critical))
 
-    def residual(self, states: States) -> Array:
+    def residual(self, states: SinglePhases) -> Array:
         if len(self.correlations) == 1:
             return self.correlations[0].residual(states.temperature, states.density)
         components = scaled_components(states, self.correlations)

@@ -8,7 +8,7 @@ import numpy as np
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance, pure
 from tabgen._transport.default import DefaultViscosity
-from tabgen._transport.interface import Model, States, Values
+from tabgen._transport.interface import SinglePhases, TransportModel, Values
 from tabgen._transport.saturated import saturated_liquid, saturated_liquid_values
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.variables import Status
@@ -17,7 +17,7 @@ from tabgen._vocabulary.variables import Status
 class Filippov:
     """Mixes the components' saturated liquids at the same temperature, so it ends at the lowest critical point."""
 
-    def __init__(self, substance: Substance, pure_model: Callable[[Substance], Model]) -> None:
+    def __init__(self, substance: Substance, pure_model: Callable[[Substance], TransportModel]) -> None:
         self.components, self.molar_masses = substance.components, substance.molar_masses
         self.models = [pure_model(pure(component)) for component in self.components]
         self.token = "".join(getattr(model, "token", "") for model in self.models)  # of a user's own models
@@ -26,7 +26,7 @@ class Filippov:
         lines = dict.fromkeys(line for model in self.models for line in model.describe())
         return ["Filippov's rule, as in Lin and Pate 1992, eq. 10; saturated liquid", *lines]
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         w = converted(states.x, self.molar_masses, "mole", "mass")
         values, worst = [], np.zeros(states.temperature.size, np.int8)
         for component, model, fraction in zip(self.components, self.models, w):
@@ -34,7 +34,7 @@ class Filippov:
                 liquid = saturated_liquid(component, states.temperature)
                 liquid.viscosity = DefaultViscosity(pure(component))(liquid).total
             else:
-                liquid = States(states.temperature, np.ones((1, fraction.size)), states.liquid, True)
+                liquid = SinglePhases(states.temperature, np.ones((1, fraction.size)), states.liquid, True)
             found = model(liquid)
             values.append(np.where(fraction > 0, found.total, 0))
             worst = np.where(fraction > 0, np.maximum(worst, found.status), worst)

@@ -14,7 +14,7 @@ from tabgen._vocabulary.variables import Array
 
 
 @dataclass
-class States:
+class SinglePhases:
     """Single-phase states. A fluid without an equation of state has only the first four fields."""
 
     temperature: Array
@@ -29,7 +29,7 @@ class States:
     viscosity: Array = field(init=False)  # of the default model, for the critical part of conductivity
 
     @classmethod
-    def from_flash(cls, equation: Equation, found: Flashed, x: Array, saturated: bool) -> "States":
+    def from_flash(cls, equation: Equation, found: Flashed, x: Array, saturated: bool) -> "SinglePhases":
         liquid = (found.temperature < found.critical_temperature) & (found.density > found.critical_density)
         states = cls(found.temperature, x, liquid, saturated)
         states.equation, states.density = equation, found.density
@@ -57,10 +57,10 @@ class Values(NamedTuple):
     parts: Parts | None = None
 
 
-class Model(Protocol):
+class TransportModel(Protocol):
     """A transport property of one substance. It must be picklable, to reach dask workers."""
 
-    def __call__(self, states: States) -> Values: ...
+    def __call__(self, states: SinglePhases) -> Values: ...
 
     def describe(self) -> list[str]:
         """Lines that cite the model and say what stands behind it and where it holds."""

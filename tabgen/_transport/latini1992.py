@@ -10,12 +10,14 @@ import numpy as np
 from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.database import Entry, Fluid
 from tabgen._fluids.substance import SimpleFluid, Substance
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.saturated import saturated_liquid_values
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
+
+_SERIES = {"methane": range(10, 50), "ethane": range(110, 170)}  # by refrigerant number
 
 
 class Constants(NamedTuple):
@@ -35,7 +37,7 @@ def _number(component: Fluid | SimpleFluid) -> int:
 def _series(component: Fluid | SimpleFluid) -> dict[str, float] | None:
     """The constants for halogenated methanes or ethanes."""
     number = _number(component)
-    by_number = "methane" if 10 <= number < 50 else "ethane" if 110 <= number < 170 else None
+    by_number = next((name for name, numbers in _SERIES.items() if number in numbers), None)
     return coefficients("latini1992")["series"].get(getattr(component, "series", None) or by_number)
 
 
@@ -129,7 +131,7 @@ class Latini:
         )
         return weighted(a, x**2) + sum(cross)  # eq. 3, with one cross term for each pair
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         x, constants = states.x, self.constants
         reduced = states.temperature / weighted([own.critical_temperature for own in constants], x)
         reduced = np.where(reduced < 1, reduced, np.nan)

@@ -9,7 +9,7 @@ from tabgen._eos.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.csd import Csd
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.saturated import saturated_liquid_values
 from tabgen._transport.validity import Basis
@@ -48,7 +48,7 @@ class LinPate:
     def describe(self) -> list[str]:
         return [f"{self.basis}; saturated liquid"]
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         temperature, x = states.temperature, states.x
         # Table 1 holds only with the CSD equation's speed of sound, which is about half the true one.
         volume = self.csd.volume(temperature, states.thermodynamics.pressure, x, liquid=True)

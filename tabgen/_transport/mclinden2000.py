@@ -8,10 +8,10 @@ from tabgen._eos.thermodynamics import thermodynamics
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.blend_rules import double_sum, scaled_components, signed_root_mean_square
-from tabgen._transport.corresponding_states import CriticalPoint, Mapped, MappedConductivity, Reference
+from tabgen._transport.corresponding_states import CriticalPoint, Mapped, MappedConductivity, ReferenceFluid
 from tabgen._transport.critical import enhancement
 from tabgen._transport.huber2003 import R134aViscosity
-from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, States, Values
+from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, SinglePhases, Values
 from tabgen._transport.kinetic import mix_dilute
 from tabgen._transport.parameters import Fit, coefficients, find_fit
 from tabgen._transport.perkins import perkins2000
@@ -54,7 +54,7 @@ class CorrespondingStates:
 
     def __init__(self, substance: Substance, correlations: Sequence[Correlation]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
-        self.reference = Reference()
+        self.reference = ReferenceFluid()
         self.crossover = np.array([perkins2000(self.reference.fluid).crossover.reduced(self.reference.fluid)])
         self.dilute_viscosities = [getattr(own, "dilute_viscosity", R134aViscosity().dilute) for own in correlations]
 
@@ -62,7 +62,7 @@ class CorrespondingStates:
         lines = [f"{name}: {own.basis}" for name, own in zip(self.names, self.correlations)]
         return [*lines, "blend: McLinden, Klein and Perkins 2000, section 3"] if len(lines) > 1 else lines
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         temperature, masses = states.temperature, self.molar_masses / self.reference.fluid.molar_mass
         dilutes = [own.dilute(temperature) for own in self.correlations]
         if len(dilutes) == 1:
@@ -83,7 +83,7 @@ class CorrespondingStates:
         status = status_within([own.basis for own in self.correlations], temperature, thermo.pressure, states.x)
         return Values(dilute + residual + critical, status, Parts(dilute, residual, critical))
 
-    def _reference_enhancement(self, states: States, mapped: Mapped) -> Array:
+    def _reference_enhancement(self, states: SinglePhases, mapped: Mapped) -> Array:
         """Section 2.4: R134a's, at the same reduced state near the critical point and the conformal one elsewhere."""
         reference = self.reference
         reduced_temperature = states.temperature / states.critical_temperature

@@ -4,10 +4,10 @@ import uuid
 
 import numpy as np
 
-from tabgen import models
 from tabgen._fluids.substance import Substance
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit, find_fit
+from tabgen._transport.user_interface import Model, States
 from tabgen._transport.validity import Basis, status_within
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
@@ -17,7 +17,7 @@ from tabgen._vocabulary.variables import Array
 class OwnModel:
     uses_critical_point = True
 
-    def __init__(self, name: str, kind: type[models.Model], substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
+    def __init__(self, name: str, kind: type[Model], substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         self.name, self.molar_masses = name, np.array([each.molar_mass for each in substance.fluids])
         self.model = kind(substance.names)
         # No digest can tell that a user's code is unchanged, so no build resumes from another's chunks.
@@ -38,7 +38,7 @@ class OwnModel:
         values = "".join(f"; {key} = {value.tolist()}" for key, value in self.parameters.items())
         return [f"a user's own model, class {type(self.model).__name__}: {self.basis}{values}"]
 
-    def shown(self, states: States) -> models.States:
+    def shown(self, states: SinglePhases) -> States:
         """Read-only, since other models go on to use the same arrays."""
         thermo, molar_mass = states.thermodynamics, weighted(self.molar_masses, states.x)
         fields = {name: getattr(thermo, name) for name in ("density", "pressure", "entropy", "cp", "cv")} | {
@@ -50,9 +50,9 @@ class OwnModel:
             "critical_density": states.critical_density * molar_mass,
         }
         views = {name: np.broadcast_to(values, states.temperature.shape) for name, values in fields.items()}
-        return models.States(mole_fractions=np.broadcast_to(states.x, states.x.shape), **views)
+        return States(mole_fractions=np.broadcast_to(states.x, states.x.shape), **views)
 
-    def __call__(self, states: States) -> Values:
+    def __call__(self, states: SinglePhases) -> Values:
         temperature, parameters = states.temperature, {key: value[()] for key, value in self.parameters.items()}
         values = np.asarray(self.model.evaluate(self.shown(states), **parameters))
         if values.dtype.kind not in "if" or values.shape not in ((), temperature.shape):

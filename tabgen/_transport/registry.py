@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from tabgen import models
 from tabgen._fluids.substance import Substance
 from tabgen._transport.coolprop import CoolPropModel
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity, one_fluid
 from tabgen._transport.filippov import Filippov
-from tabgen._transport.interface import Model
+from tabgen._transport.interface import TransportModel
 from tabgen._transport.latini1992 import Latini
 from tabgen._transport.lin1992 import LinPate
 from tabgen._transport.mclinden2000 import huber1992, mclinden2000
@@ -17,11 +16,12 @@ from tabgen._transport.own_model import OwnModel
 from tabgen._transport.parameters import Fit
 from tabgen._transport.perkins import perkins2000, perkins2011
 from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
+from tabgen._transport.user_interface import Model
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, VISCOSITY
 
 # Given a substance and the user's fitted parameters, a factory returns a model or raises InputError with its reason.
-Factory = Callable[[Substance, tuple[Fit, ...]], Model]
+Factory = Callable[[Substance, tuple[Fit, ...]], TransportModel]
 
 MODELS: dict[str, dict[str, Factory]] = {
     CONDUCTIVITY: {
@@ -64,11 +64,11 @@ FIT_KINDS = {
 # Fitted parameters of these kinds replace a piece of the default model; the others belong to the model they name.
 FITS_WITHIN_DEFAULT = ("klein1997", "perkins2011", "binary")
 
-OWN_MODELS: dict[str, type[models.Model]] = {}  # a user's, which stand in MODELS and FIT_KINDS too
+OWN_MODELS: dict[str, type[Model]] = {}  # a user's, which stand in MODELS and FIT_KINDS too
 _RESERVED = frozenset([*MODELS[CONDUCTIVITY], *MODELS[VISCOSITY], *FIT_KINDS, FILIPPOV, "all"])
 
 
-def add_own_model(name: str, transport_property: str, kind: type[models.Model]) -> None:
+def add_own_model(name: str, transport_property: str, kind: type[Model]) -> None:
     if name in _RESERVED:
         raise InputError(f"{name} is the name of a built-in model. Choose another.")
     remove_own_model(name)
@@ -96,7 +96,7 @@ def model_names(transport_property: str) -> list[str]:
     return [*names, FILIPPOV] if transport_property == CONDUCTIVITY else names
 
 
-def make_model(transport_property: str, name: str, substance: Substance, fits: tuple[Fit, ...] = ()) -> Model:
+def make_model(transport_property: str, name: str, substance: Substance, fits: tuple[Fit, ...] = ()) -> TransportModel:
     """`name` is spelt as in the registry. A fluid without an equation of state has latini1992 as its default."""
     family, _, inner = name.partition(":")
     if family == FILIPPOV:

@@ -5,18 +5,18 @@ import numpy as np
 from tabgen._eos.flash import flash
 from tabgen._eos.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._vocabulary.variables import Array, Status
 
 
-def saturated_liquid(pure: Fluid, temperature: Array) -> States:
+def saturated_liquid(pure: Fluid, temperature: Array) -> SinglePhases:
     """NaN where the fluid has no liquid."""
     equation, x = equation_of((pure,)), np.ones((1, temperature.size))
     found = flash(equation, ("temperature", "quality"), temperature, np.zeros(temperature.size), x)
-    return States.from_flash(equation, found, x, saturated=True)
+    return SinglePhases.from_flash(equation, found, x, saturated=True)
 
 
-def saturated_liquid_values(states: States, value: Array, inside: Array, predicted: Array | bool) -> Values:
+def saturated_liquid_values(states: SinglePhases, value: Array, inside: Array, predicted: Array | bool) -> Values:
     """The result of a model of saturated liquid: undefined in vapour, extrapolated in compressed liquid."""
     within = np.where(predicted, Status.PREDICTED, Status.VALID)
     status = np.where(inside & states.saturated, within, Status.EXTRAPOLATED)

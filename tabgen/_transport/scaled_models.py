@@ -3,7 +3,7 @@
 from tabgen._fluids.substance import Substance
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity
 from tabgen._transport.entropy_scaling import ScaledResidual
-from tabgen._transport.interface import States
+from tabgen._transport.interface import SinglePhases
 from tabgen._transport.parameters import Fit
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
@@ -18,7 +18,7 @@ class ScaledViscosity(DefaultViscosity):
         self.scaled = ScaledResidual(VISCOSITY, substance.fluids, substance.binaries)
         self.bases = self.scaled.bases
 
-    def residual(self, states: States, dilute: Array) -> Array:
+    def residual(self, states: SinglePhases, dilute: Array) -> Array:
         return self.scaled(states.temperature, states.density, states.x)
 
 
@@ -30,5 +30,5 @@ class ScaledConductivity(DefaultConductivity):
         self.scaled = ScaledResidual(CONDUCTIVITY, substance.fluids, substance.binaries)
         self.bases = self.scaled.bases
 
-    def residual(self, states: States) -> Array:
+    def residual(self, states: SinglePhases) -> Array:
         return self.scaled(states.temperature, states.density, states.x)

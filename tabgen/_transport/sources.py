@@ -7,7 +7,7 @@ import numpy as np
 
 from tabgen._fluids.database import Entry, Fluid, fluid
 from tabgen._transport import mclinden2000
-from tabgen._transport.corresponding_states import MappedConductivity, MappedViscosity, Reference
+from tabgen._transport.corresponding_states import MappedConductivity, MappedViscosity, ReferenceFluid
 from tabgen._transport.critical import Crossover, typical_crossover
 from tabgen._transport.entropy_scaling import ScaledResidual
 from tabgen._transport.interface import Correlation
@@ -15,7 +15,7 @@ from tabgen._transport.joined import ColdAndHot
 from tabgen._transport.parameters import coefficients
 from tabgen._transport.perkins import perkins2000, perkins2011, perkins2020
 from tabgen._transport.reference_viscosity import ReferenceViscosity
-from tabgen._transport.surface import Surface
+from tabgen._transport.surface import PolynomialFit
 from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
@@ -29,7 +29,7 @@ def _reference_correlation(pure: Fluid, transport_property: str) -> Correlation 
     return papers[pure.name](pure) if pure.name in papers else None
 
 
-class _ConductivitySurface(Surface):
+class _ConductivityFit(PolynomialFit):
     def __init__(self, record: Entry, basis: Basis) -> None:
         super().__init__(record, False, basis)
         self.crossover = Crossover(**record["crossover"])
@@ -42,7 +42,7 @@ def _surface(pure: Fluid, key: str) -> Correlation | None:
     citation = f"{record['source']} (refitted to {record['mean_percent']:.2f} % on average)"
     span = max(low, pure.triple_temperature), min(high, pure.max_temperature)
     basis = Basis(citation, *span, min(record["max_pressure"], pure.max_pressure), record["predicted"])
-    surface = _ConductivitySurface(record, basis) if "crossover" in record else Surface(record, True, basis)
+    surface = _ConductivityFit(record, basis) if "crossover" in record else PolynomialFit(record, True, basis)
     hot = _surface(pure, f"hot_{key}")
     return ColdAndHot(surface, hot) if hot else surface
 
@@ -57,7 +57,7 @@ def _nist(pure: Fluid, transport_property: str) -> Correlation | None:
         return None
     other, reference = fluid(record["reference"]), None
     if other.name != "R134a":
-        reference = Reference(other, _surface(other, VISCOSITY), _surface(other, CONDUCTIVITY))
+        reference = ReferenceFluid(other, _surface(other, VISCOSITY), _surface(other, CONDUCTIVITY))
     # Shape factors that are a bare constant rest on few measurements or none.
     shape = record["psi" if transport_property == VISCOSITY else "chi"]
     citation = f"{record['source']}, corresponding states with {other.name}"
@@ -75,7 +75,7 @@ def _mclinden2000(pure: Fluid, transport_property: str) -> Correlation | None:
     return mclinden2000.correlation(pure) if in_paper else None
 
 
-class _Scaled:
+class _EntropyScaled:
     """Entropy scaling has no dilute gas of its own, so that is estimated."""
 
     def __init__(self, pure: Fluid, transport_property: str) -> None:
@@ -92,7 +92,7 @@ class _Scaled:
 
 def _entropy_scaling(pure: Fluid, transport_property: str) -> Correlation | None:
     try:
-        return _Scaled(pure, transport_property)
+        return _EntropyScaled(pure, transport_property)
     except InputError:
         return None
 

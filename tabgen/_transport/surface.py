@@ -33,7 +33,7 @@ class Scale(NamedTuple):
     factor: float
 
 
-class Surface:
+class PolynomialFit:
     def __init__(self, record: Entry, logarithmic: bool, basis: Basis) -> None:
         self.basis, self.logarithmic = basis, logarithmic
         low, high = np.log(record["temperatures"])

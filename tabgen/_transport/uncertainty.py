@@ -8,7 +8,7 @@ import numpy as np
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity
-from tabgen._transport.interface import States, Values
+from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.pure_fluids import choice_for
 from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
 from tabgen._vocabulary.composition import weighted
@@ -57,7 +57,7 @@ class Uncertainty:
         self.unjudged = np.where(is_scaled, _OF_SCALED_VAPOR[transport_property], 0.0)
         self.estimated = substance.predicted_pairs
 
-    def __call__(self, states: States, models: list[Values]) -> list[Array]:
+    def __call__(self, states: SinglePhases, models: list[Values]) -> list[Array]:
         """For each of the models. One other than the default is also allowed its distance from that."""
         default, thermo, x = self.default(states), states.thermodynamics, states.x
         denseness, mixed = thermo.delta**2 / (0.25 + thermo.delta**2), 1 - (x**2).sum(axis=0)

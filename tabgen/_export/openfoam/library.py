@@ -11,7 +11,7 @@ from tabgen._export.job import harmless, status_caveats
 from tabgen._export.native import core_sources
 from tabgen._export.openfoam.dictionary import ENERGIES, numbers
 from tabgen._export.ranges import parse_span
-from tabgen._export.source import Source
+from tabgen._export.source import ExportedTable
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._tables.upgrade import write_anew
 from tabgen._vocabulary.composition import converted
@@ -40,14 +40,14 @@ Wrote {folder}: a thermo library for OpenFOAM.com, and {table} from {low:.5g} to
   3. Add to its system/controlDict: libs ("libtabgenThermo.so");"""
 
 
-def _require_all_states(source: Source) -> None:
+def _require_all_states(source: ExportedTable) -> None:
     if source.layout.pair != TEMPERATURE_DENSITY:
         raise InputError("the library looks up by several pairs, so it needs a table over temperature and density.")
     corner = {name: source.nodes[name][0] for name in source.layout.pair}
     source.look_up(["void_fraction", "liquid_cp", "vapor_viscosity", "vapor_thermal_conductivity"], **corner)
 
 
-def _caveats(source: Source, given: Mapping[str, object]) -> list[str]:
+def _caveats(source: ExportedTable, given: Mapping[str, object]) -> list[str]:
     """The library holds the whole table. A range is only checked, and judged by its status."""
     spans = {name: parse_span(name, given[name], _PROBES) for name in ("temperature", "pressure") if name in given}
     if not spans:
@@ -66,7 +66,7 @@ def _caveats(source: Source, given: Mapping[str, object]) -> list[str]:
     return status_caveats(found["status"][inside])
 
 
-def _fractions_entry(source: Source) -> str:
+def _fractions_entry(source: ExportedTable) -> str:
     layout = source.layout
     if not layout.composition_axes:
         return ""
@@ -74,7 +74,7 @@ def _fractions_entry(source: Source) -> str:
     return f"fractions   ({numbers(np.round(fractions, 12))});  // {harmless(', '.join(layout.composition_axes))}\n"
 
 
-def write(source: Source, given: Mapping[str, object], output: str | os.PathLike[str]) -> tuple[str, list[str]]:
+def write(source: ExportedTable, given: Mapping[str, object], output: str | os.PathLike[str]) -> tuple[str, list[str]]:
     """What to do next, and caveats. The table keeps its compositions, so that a case can choose another."""
     energy = choose("energy", given.get("energy", "enthalpy"), ENERGIES)
     _require_all_states(source)

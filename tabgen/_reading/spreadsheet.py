@@ -18,7 +18,7 @@ Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 
 @dataclass
-class Sheet:
+class Spreadsheet:
     origin: str
     titles: list[str]
     headings: list[Heading | None]
@@ -41,7 +41,9 @@ class Sheet:
         if len(fitting) > 1:
             first, second = (self.titles[i] for i in fitting[:2])
             raise InputError(f"{self.origin}: the columns {first!r} and {second!r} both give {name}.")
-        return fitting[0] if fitting else found[0][0] if found and units else None
+        if fitting:
+            return fitting[0]
+        return next((i for i, _ in found if units), None)
 
     def texts(self, name: str) -> list[str] | None:
         column = self.column(name)
