@@ -13,6 +13,7 @@ import xarray as xr
 from tabgen._derived.recipes import without_last_fraction
 from tabgen._export import drg, rgp, spreadsheet, two_phase
 from tabgen._export.accuracy import within_tolerance
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
 from tabgen._export.native import write_readers
 from tabgen._export.openfoam import isobar, library, tables
@@ -20,7 +21,7 @@ from tabgen._export.openfoam.dictionary import ENERGIES
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
-from tabgen._export.source import ExportedTable, Values
+from tabgen._export.source import ExportedTable
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._lookup.budget import budget
@@ -165,7 +166,7 @@ def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object],
     )
 
 
-def _require_sound(source: ExportedTable, values: Values) -> None:
+def _require_sound(source: ExportedTable, values: ValuesByName) -> None:
     if not source.complete(values).all():
         raise InputError("a node of this range has no value. Choose another range, or another number of points.")
     if "enthalpy" in values and not ((np.diff(values["enthalpy"]) > 0) | values["beyond"][:, 1:]).all():

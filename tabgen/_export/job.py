@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._export.accuracy import bilinear, relative_error
+from tabgen._export.equation import ValuesByName
 from tabgen._export.ranges import Span
-from tabgen._export.source import ExportedTable, Values
+from tabgen._export.source import ExportedTable
 from tabgen._vocabulary.variables import Array, Phase, Status
 
 
@@ -31,8 +32,8 @@ class Job:
     name: str
     description: str
     energy: str  # "enthalpy" or "internal_energy"
-    values: Values  # [pressure, temperature]
-    probes: Values  # the same, densely, and NaN beyond the phase's saturation line
+    values: ValuesByName  # [pressure, temperature]
+    probes: ValuesByName  # the same, densely, and NaN beyond the phase's saturation line
 
     def state(self) -> str:
         phase = "supercritical" if self.pressure.low >= self.source.critical_pressure else self.phase.name.lower()
@@ -42,7 +43,7 @@ class Job:
         return [f"{self.name}: {self.description}", f"Valid only for: {self.state()}; SI units per kg"]
 
     def at_probes(self, values: Array) -> Array:
-        """Values at the nodes, interpolated linearly."""
+        """ValuesByName at the nodes, interpolated linearly."""
         where = self.probes["at_pressure"], self.probes["at_temperature"]
         return bilinear(self.pressure.nodes(), self.temperature.nodes(), values, *where)
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tabgen._export.accuracy import relative_error
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
-from tabgen._export.source import ExportedTable, Values
+from tabgen._export.source import ExportedTable
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array, Phase
 
 VARIABLES = [
@@ -37,7 +38,7 @@ _NEAREST_CRITICAL = 0.9  # of the critical pressure, for the saturation table
 _MOST_GLIDE = 0.5  # K; the format has one saturation temperature for each pressure
 
 
-def _limit(source: ExportedTable, pressure: Array) -> Values:
+def _limit(source: ExportedTable, pressure: Array) -> ValuesByName:
     """The vapour's cold end at each pressure: the dew point or, above the critical pressure, the critical isotherm."""
     dew, beyond = source.saturated(pressure, 1.0), source.at(source.critical_temperature + 1e-9, pressure)
     if not (known := source.complete(beyond) | (pressure < source.critical_pressure)).all():
@@ -47,7 +48,7 @@ def _limit(source: ExportedTable, pressure: Array) -> Values:
     return {name: np.where(pressure < source.critical_pressure, dew[name], beyond[name]) for name in dew}
 
 
-def across_saturation(source: ExportedTable, temperature: Array, pressure: Array, phase: Phase) -> Values:
+def across_saturation(source: ExportedTable, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
     """A vapour's nodes below saturation hold the saturated vapour's values, as the format has it."""
     if phase == Phase.LIQUID:
         return source.continued(temperature, pressure, phase)
@@ -74,7 +75,7 @@ def _lines(values: ArrayLike) -> list[str]:
     return ["%17.7E" * len(row) % row for row in rows]
 
 
-def _columns(values: Values) -> list[Array]:
+def _columns(values: ValuesByName) -> list[Array]:
     derived = {"density": 1 / values["density"], "drho_dp": -(values["density"] ** 2) / values["drho_dp"]}  # v, dp/dv
     return [derived.get(name, values[name]) for name in VARIABLES]
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written
 from tabgen._export.ranges import Span, largest_within, parse_span
-from tabgen._export.source import ExportedTable, Values
+from tabgen._export.source import ExportedTable
 from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.variables import Array, Phase
 
@@ -18,7 +19,7 @@ class Format(NamedTuple):
     pressures: int = 51  # points by default; one for a format that holds an isobar
     has_energy: bool = False
     has_points: bool = True
-    across_saturation: Callable[[ExportedTable, Array, Array, Phase], Values] = ExportedTable.continued
+    across_saturation: Callable[[ExportedTable, Array, Array, Phase], ValuesByName] = ExportedTable.continued
     assumes_vapor: bool = False  # where a range crosses saturation, and no phase is named
 
 

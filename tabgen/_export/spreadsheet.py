@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written
-from tabgen._export.source import Values
 from tabgen._format.output import csv_text
 
 HEADINGS = {
@@ -33,6 +33,6 @@ def write(job: Job) -> Written:
     return Written(lambda: columns_as_text(columns), job.linear_errors(names))
 
 
-def columns_as_text(columns: Values) -> str:
+def columns_as_text(columns: ValuesByName) -> str:
     rows = np.column_stack([column.ravel() for column in columns.values()]).tolist()
     return csv_text([list(columns)]) + "".join(f"{','.join(map(repr, row))}\n" for row in rows)

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from tabgen._export.accuracy import bilinear, probes, relative_error, within_tolerance
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Written, status_caveats
 from tabgen._export.ranges import Span, parse_span, rounded_inward
-from tabgen._export.source import ExportedTable, Values
+from tabgen._export.source import ExportedTable
 from tabgen._export.spreadsheet import HEADINGS, columns_as_text
 from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.variables import OF_EACH_PHASE, PHASES, TRANSPORT, Array, Phase
@@ -29,7 +30,7 @@ def _pressures(given: Mapping[str, object]) -> Span:
     return parse_span("pressure", given["pressure"], 101)
 
 
-def _saturation_columns(source: ExportedTable, pressure: Array) -> Values:
+def _saturation_columns(source: ExportedTable, pressure: Array) -> ValuesByName:
     bubble, dew = (source.saturated(pressure, quality) for quality in (0.0, 1.0))
     columns = {"Pressure (Pa)": pressure}
     columns |= {"Bubble Temperature (K)": bubble["temperature"], "Dew Temperature (K)": dew["temperature"]}
@@ -71,7 +72,7 @@ def _errors_of(written: Written) -> dict[str, float]:
     return written.errors
 
 
-def _equilibrium(source: ExportedTable, pressure: Array, enthalpy: Array, *flags: str) -> Values:
+def _equilibrium(source: ExportedTable, pressure: Array, enthalpy: Array, *flags: str) -> ValuesByName:
     """Two phases are homogeneous, and their transport properties are weighted by volume."""
     own = [f"{phase}_{name}" for phase in PHASES for name in TRANSPORT]
     names = [
@@ -110,7 +111,7 @@ def equilibrium_states(source: ExportedTable, given: Mapping[str, object], toler
     dense = probes(pressure, 149), probes(enthalpy, 1499)
     exact = _equilibrium(source, *dense)
 
-    def require_values(values: Values) -> None:
+    def require_values(values: ValuesByName) -> None:
         if not np.isfinite([values[name] for name in (*_SMOOTH, "speed_of_sound")]).all():
             works = f"pressure={pressure} enthalpy={_enthalpies_held(source, pressure)}"
             raise OutOfRangeError(f"the range enthalpy={enthalpy} leaves the table. This would work: {works}")

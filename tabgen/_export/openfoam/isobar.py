@@ -13,9 +13,9 @@ from numpy.polynomial import Polynomial
 from scipy.interpolate import make_interp_spline
 
 from tabgen._export.accuracy import relative_error
+from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written
 from tabgen._export.openfoam.dictionary import Classes, dictionary, numbers
-from tabgen._export.source import Values
 from tabgen._vocabulary.variables import Array
 
 VARIABLES = ["density", "enthalpy", "cp", "viscosity", "thermal_conductivity"]
@@ -43,7 +43,7 @@ def _conduction_factor(job: Job, written_cp: Array, cp: Array, expansion: Array)
     return (cp if job.energy == "enthalpy" else cp - expansion) / written_cp
 
 
-def _entries(job: Job, line: Line, temperature: Array, values: Values) -> Values:
+def _entries(job: Job, line: Line, temperature: Array, values: ValuesByName) -> ValuesByName:
     expansion = job.pressure.low * np.gradient(
         1 / values["density"], temperature, edge_order=2 if temperature.size > 2 else 1
     )
