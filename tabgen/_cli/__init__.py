@@ -28,7 +28,8 @@ def main(words: Sequence[str] | None = None) -> int:
     module, function = arguments.run
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")  # a console may lack a user's letters
-    handler, logger = logging.StreamHandler(), logging.getLogger("tabgen")
+    handler = logging.StreamHandler()
+    logger = logging.getLogger("tabgen")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

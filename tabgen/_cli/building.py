@@ -26,7 +26,8 @@ def build(arguments: Namespace) -> None:
         arguments.config, arguments.settings = None, [arguments.config, *arguments.settings]
     if (arguments.config is None) == (arguments.fluid is None):
         raise InputError("give either a config or --fluid NAME.")
-    config, ranges = arguments.config, settings(arguments.settings)
+    config = arguments.config
+    ranges = settings(arguments.settings)
     if arguments.fluid:
         name, text = starter_config(arguments.fluid, ranges)
         config = tomllib.loads(text)

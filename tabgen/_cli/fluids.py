@@ -80,7 +80,8 @@ def _show_composition(calculator: Calculator, x: np.ndarray) -> None:
 
 
 def _choice(pure: Fluid, transport_property: str) -> list[str]:
-    lines, choice = [], choice_for(pure, transport_property)
+    lines = []
+    choice = choice_for(pure, transport_property)
     for part, words in (("gas", "gas"), ("dense", "dense fluid")) if choice else ():
         deviations = ", ".join(f"{name} {each} %" for name, each in choice.get(f"{part}_deviations", {}).items())
         evidence = (

@@ -33,7 +33,8 @@ def info(arguments: Namespace) -> None:
     with open_table(arguments.table) as table:
         axes = []
         for name in layout_of(table).axes:
-            nodes, units = read(table[name]), str(table[name].attrs.get("units", "")).removeprefix("1")
+            nodes = read(table[name])
+            units = str(table[name].attrs.get("units", "")).removeprefix("1")
             axes.append(f"{name}: {nodes.size} from {nodes.min():g} to {nodes.max():g} {units}".strip())
         axes += [f"{name}: {', '.join(labels)}" for name, labels in models_of(table).items()]
         for name in _SHOWN:
@@ -96,7 +97,8 @@ def export(arguments: Namespace) -> None:
         arguments.table, arguments.settings = None, [arguments.table, *arguments.settings]
     if (arguments.table is None) == (arguments.fluid is None):
         raise InputError("give either a table or --fluid NAME.")
-    options, format_name = settings(arguments.settings), choose("format", arguments.format, formats.NAMES)
+    options = settings(arguments.settings)
+    format_name = choose("format", arguments.format, formats.NAMES)
     if arguments.fluid and format_name in formats.READERS:
         raise InputError("--fluid: the reader opens a table's file. Build one with `tabgen build`, and name it here.")
     table, options = table_for(arguments.fluid, options) if arguments.fluid else (open_table(arguments.table), options)

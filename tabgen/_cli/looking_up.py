@@ -54,7 +54,8 @@ def _answer(arguments: Namespace, variables: list[str] | None, state: dict[str, 
 
 def _chart(arguments: Namespace, given: str, state: dict[str, Any]) -> xr.Dataset:
     """The bubble and dew lines, over a pressure or a temperature."""
-    names, chart = [name for name in arguments.variables or [_ACROSS[given]] if name != given], xr.Dataset()
+    names = [name for name in arguments.variables or [_ACROSS[given]] if name != given]
+    chart = xr.Dataset()
     for line, quality in _LINES.items():
         found = _answer(arguments, [given, *names], state | {"quality": quality})
         chart = chart.assign(found.rename({name: f"{line}_{name}" for name in names}).data_vars)

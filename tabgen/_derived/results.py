@@ -68,7 +68,8 @@ def basic_names(names: Iterable[str], own_names: frozenset[str]) -> list[str]:
 
 
 def with_derived(source: ValueSource, names: Sequence[str], state: Arrays) -> Arrays:
-    basic, count = basic_names(names, source.own_names), next(iter(state.values())).size if state else 1
+    basic = basic_names(names, source.own_names)
+    count = next(iter(state.values())).size if state else 1
     found = source.values(basic, state) if basic else {}
 
     def needed(name: str) -> Array | float:

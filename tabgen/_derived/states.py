@@ -54,9 +54,11 @@ def at_given_states(source: ValueSource, answer: Callable[[Arrays], Arrays], sta
     if key is None:
         return answer(_per_kilogram(source, state))
     check_physical({key: state[key]})
-    (quality, sign), fractions = OFF_SATURATION[key], split_keys(state)[1]
+    quality, sign = OFF_SATURATION[key]
+    fractions = split_keys(state)[1]
     temperature = source.line_temperature(state["pressure"], quality, fractions, must_exist=True) + sign * state[key]
-    saturated, common = state[key] < _SATURATED, {"pressure": state["pressure"], **fractions}
+    saturated = state[key] < _SATURATED
+    common = {"pressure": state["pressure"], **fractions}
     if not saturated.any():
         return answer(common | {"temperature": temperature})
     results: Arrays = {}

@@ -113,7 +113,8 @@ def _residual_rows(equation: Equation, tau: Array, delta: Array, x: Array) -> Ar
     out = np.empty((6, tau.size))
     scratch = np.empty(SCRATCH_SIZE)
     for start in range(0, tau.size, BLOCK):
-        taus, deltas = tau[start : start + BLOCK], delta[start : start + BLOCK]
+        taus = tau[start : start + BLOCK]
+        deltas = delta[start : start + BLOCK]
         for k in range(taus.size):
             scratch[LN_TAU + k], scratch[LN_DELTA + k] = log(taus[k]), log(deltas[k] + LEAST_DELTA)
         start_block(scratch, taus.size)

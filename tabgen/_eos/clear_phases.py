@@ -43,7 +43,8 @@ def _misses(
     for quantity, value in (first, second):
         miss = (temperature if quantity == T else pick(totals, quantity)) - value
         scale = density * equation.gas_constant * temperature if quantity == P else scale_of(quantity, value)
-        one, other = other, miss / scale
+        one = other
+        other = miss / scale
     return one, other
 
 
@@ -85,7 +86,8 @@ def _is_clear(equation: Equation, tested: Tested, z: Array, work: Workspace) -> 
 def _true_pressure(equation: Equation, temperature: float, density: float, z: Array) -> float:
     """NaN in an equation of state's false loops, which lie between the plain gas and the plain liquid."""
     _, a_d, _, a_dd, _, _ = residual(equation, temperature, density, z)
-    pressure, stiffness = (1.0 + a_d) * density * equation.gas_constant * temperature, 1.0 + a_d + a_dd
+    pressure = (1.0 + a_d) * density * equation.gas_constant * temperature
+    stiffness = 1.0 + a_d + a_dd
     delta = reduced_density(equation, density, z)
     is_hot = temperature > 1.05 * reducing_value(equation.reducing, TEMPERATURE, z)
     is_plain_gas = (
@@ -111,7 +113,8 @@ def clear_phase(equation: Equation, z: Array, first: Given, second: Given, work:
         if second[0] != RHO:
             temperature, density = _homogeneous_state(equation, z, first, second, liquid)
         elif liquid:
-            temperature, density = first[1], second[1]
+            temperature = first[1]
+            density = second[1]
         else:
             break
         if temperature > coldest_temperature(equation, z):
@@ -147,7 +150,8 @@ def _deciding_critical_point(
     """No more exact than the name of the phase needs; NaN if that stays in doubt."""
     for last_step, temperature_doubt, pressure_doubt in (_ROUGH, _FINE):
         temperature, pressure, density = solve_critical_point(equation, z, last_step, work)
-        warmer, higher = tested.temperature / temperature - 1.0, tested.pressure / pressure - 1.0
+        warmer = tested.temperature / temperature - 1.0
+        higher = tested.pressure / pressure - 1.0
         is_thin = higher < -pressure_doubt and tested.density < 0.7 * density
         if is_thin or warmer < -temperature_doubt or (warmer > temperature_doubt and abs(higher) > pressure_doubt):
             return temperature, pressure, density
@@ -159,7 +163,8 @@ def fill_clear_phases(
     equation: Equation, pair: tuple[int, int], a: Array, b: Array, x: Array, states: Array, found: Flashed
 ) -> None:
     """The critical point is filled in only where the name of the phase depends on it."""
-    work, z = new_workspace(len(x)), np.empty(len(x))
+    work = new_workspace(len(x))
+    z = np.empty(len(x))
     for k in states:
         for i in range(z.size):
             z[i] = x[i, k]

@@ -60,7 +60,8 @@ def _on_the_line(system: System, found: Located) -> bool:
 @borrowing
 def _mark(system: System, split: float, found: Flashed, states: Array) -> None:
     envelope = system.envelope
-    top, (temperature, pressure, density) = envelope.values[envelope.hottest], critical_point(envelope)
+    top = envelope.values[envelope.hottest]
+    temperature, pressure, density = critical_point(envelope)
     hottest = math.exp(top[LN_T]), math.exp(top[PRESSURE]), math.exp(top[LN_RHO_1])
     coldest = math.exp(max(envelope.values[0, LN_T], envelope.values[-1, LN_T]))
     if envelope.open_below > 0.0:
@@ -115,7 +116,10 @@ def fill_by_envelopes(
     Returns the last run's envelope and split temperature. Those of the first may be `known`.
     """
     n = len(x)
-    work, z, ends, u = new_workspace(n), np.empty(n), np.empty((2, LN_K + n)), np.empty(LN_K + n)
+    work = new_workspace(n)
+    z = np.empty(n)
+    ends = np.empty((2, LN_K + n))
+    u = np.empty(LN_K + n)
     for run in range(starts.size - 1):
         own = states[starts[run] : starts[run + 1]]
         for i in range(n):

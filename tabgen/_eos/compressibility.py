@@ -23,7 +23,8 @@ class _Slopes(NamedTuple):
 def _value_and_slope(system: System, kind: int, tangent: Array) -> tuple[float, float]:
     """Of the quantity whose logarithm a specification is."""
     work, gradient = system.work, system.work.system[0, : tangent.size]  # the Jacobian's place, which is free again
-    value, slope = math.exp(specified(system.equation, system.z, work.guess, work, kind, gradient)), 0.0
+    value = math.exp(specified(system.equation, system.z, work.guess, work, kind, gradient))
+    slope = 0.0
     for each in range(tangent.size):
         slope += gradient[each] * tangent[each]
     return value, value * slope
@@ -44,7 +45,9 @@ def _slopes(system: System, held: int, varied: int) -> _Slopes:
 @borrowing
 def _entropy_slope(system: System) -> float:
     """Along the tangent that `_slopes` left, by a central difference."""
-    u, moved, tangent = system.u, system.work.guess, system.work.system[:, system.u.size + 1]
+    u = system.u
+    moved = system.work.guess
+    tangent = system.work.system[:, system.u.size + 1]
     fastest = difference = 0.0
     for each in range(u.size):
         fastest = max(fastest, abs(tangent[each]))

@@ -44,7 +44,9 @@ def _curvature(hessian: Array, z: Array, change: Array, amounts: Array, total: f
 def _conditions(equation: Equation, ln_t: float, ln_rho: float, z: Array, work: Workspace) -> tuple[float, float]:
     """The least eigenvalue, and its slope along its vector. That is kept in `work.x[0]` as the next call's start."""
     temperature, density = math.exp(ln_t), math.exp(ln_rho)
-    change, moved, hessian = work.x[0], work.x[1], work.system
+    change = work.x[0]
+    moved = work.x[1]
+    hessian = work.system
     _fill_hessian(equation, temperature, density, z, work)
     # Power iteration: the residual part's eigenvalue is near -1, and the others are near 0.
     for _ in range(200):
@@ -59,7 +61,8 @@ def _conditions(equation: Equation, ln_t: float, ln_rho: float, z: Array, work: 
             change[i] = moved[i] / math.sqrt(size)
         if shift < 1e-9:
             break
-    least, total = _curvature(hessian, z, change, z, 1.0), 0.0
+    least = _curvature(hessian, z, change, z, 1.0)
+    total = 0.0
     for i in range(z.size):
         total += z[i] * (1.0 + _ALONG * change[i])
     for i in range(z.size):

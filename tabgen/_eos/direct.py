@@ -51,7 +51,9 @@ def two_phases(solved: bool) -> Located:
 
 @inlined
 def by_density(system: System, temperature: float, density: float) -> Located:
-    envelope, ln_temperature, ln_density = system.envelope, log(temperature), log(density)
+    envelope = system.envelope
+    ln_temperature = log(temperature)
+    ln_density = log(density)
     dense = ln_density > envelope.values[envelope.hottest, LN_RHO_1]
     if ln_temperature >= envelope.values[envelope.hottest, LN_T]:
         return one_phase(dense, temperature, density)
@@ -80,7 +82,9 @@ def _by_density_near_envelope(system: System, temperature: float, density: float
 @borrowing
 def density_on_side(system: System, temperature: float, pressure: float, dense: bool) -> float:
     """The single-phase density. The bracket reaches a little into the envelope, whose curve is not exact."""
-    envelope, low, high = system.envelope, 0.0, math.inf
+    envelope = system.envelope
+    low = 0.0
+    high = math.inf
     node = bracket(envelope, LN_T, math.log(temperature), dense)
     if node >= 0:
         s = crossing(envelope, node, LN_T, math.log(temperature))
@@ -99,7 +103,9 @@ def on_curve(system: System, ln_temperature: float, dense: bool, column: int) ->
 
 @borrowing
 def by_pressure(system: System, temperature: float, pressure: float) -> Located:
-    envelope, fixed, dense = system.envelope, (LN_T, math.log(temperature)), False
+    envelope = system.envelope
+    fixed = (LN_T, math.log(temperature))
+    dense = False
     if fixed[1] < envelope.values[envelope.hottest, LN_T]:
         above_light = math.log(pressure) - on_curve(system, fixed[1], False, PRESSURE)
         above_dense = math.log(pressure) - on_curve(system, fixed[1], True, PRESSURE)
@@ -130,7 +136,8 @@ def _has_room(system: System, fixed: tuple[int, float]) -> bool:
 @borrowing
 def by_quality(system: System, fixed: tuple[int, float], quality: float) -> Located:
     """At a quality of 0 or 1 the state is a single phase, but its equilibrium is left in `System.u` all the same."""
-    envelope, column = system.envelope, LN_T if fixed[0] == LN_T else PRESSURE
+    envelope = system.envelope
+    column = LN_T if fixed[0] == LN_T else PRESSURE
     for dense in (False, True):
         quality_there = 0.0 if dense else 1.0
         if quality == 1.0 - quality_there:

@@ -53,9 +53,12 @@ class Envelope(NamedTuple):
 def _hermite(s: Array, values: Array, slopes: Array, node: int, column: int, at: float) -> tuple[float, float]:
     """A column and its slope, between `node` and the next."""
     width = s[node + 1] - s[node]
-    t, rise = (at - s[node]) / width, values[node + 1, column] - values[node, column]
-    left, right = width * slopes[node, column], width * slopes[node + 1, column]
-    square, cube = 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise
+    t = (at - s[node]) / width
+    rise = values[node + 1, column] - values[node, column]
+    left = width * slopes[node, column]
+    right = width * slopes[node + 1, column]
+    square = 3.0 * rise - 2.0 * left - right
+    cube = left + right - 2.0 * rise
     value = values[node, column] + t * (left + t * (square + t * cube))
     return value, (left + t * (2.0 * square + 3.0 * t * cube)) / width
 
@@ -69,7 +72,8 @@ def column_at(envelope: Envelope, node: int, column: int, s: float) -> float:
 def bracket(envelope: Envelope, column: int, value: float, dense: bool) -> int:
     """The node after which ln T or ln p passes `value`, on the dense or the light side of its peak; -1 if none."""
     peak = envelope.hottest if column == LN_T else envelope.highest
-    below, above = (envelope.s.size - 1 if dense else 0), peak
+    below = envelope.s.size - 1 if dense else 0
+    above = peak
     if below == above or not envelope.values[below, column] <= value <= envelope.values[above, column]:
         return -1
     while abs(above - below) > 1:
@@ -114,7 +118,9 @@ def critical_point(envelope: Envelope) -> tuple[float, float, float]:
 @borrowing
 def _start(equation: Equation, z: Array, temperature: float, bubble: bool, u: Array, work: Workspace) -> bool:
     """Find a bubble or dew point from Wilson's K-values, improved by successive substitution."""
-    n, x, y = z.size, work.x[0], work.x[1]
+    n = z.size
+    x = work.x[0]
+    y = work.x[1]
     rt = equation.gas_constant * temperature
     for i in range(n):
         u[LN_K + i] = math.log(wilson_pressure(equation.components[i], temperature))  # K times p
@@ -126,7 +132,8 @@ def _start(equation: Equation, z: Array, temperature: float, bubble: bool, u: Ar
         for i in range(n):
             k = math.exp(u[LN_K + i]) / pressure
             x[i], y[i] = (z[i], z[i] * k) if bubble else (z[i] / k, z[i])
-        liquid, vapor = liquid_density(equation, temperature, pressure, x), pressure / rt
+        liquid = liquid_density(equation, temperature, pressure, x)
+        vapor = pressure / rt
         for _ in range(3):
             vapor = pressure / (rt * max(0.5, 1.0 + residual(equation, temperature, vapor, y)[1]))
         if iteration == 8 or not liquid > vapor:
@@ -138,7 +145,8 @@ def _start(equation: Equation, z: Array, temperature: float, bubble: bool, u: Ar
             u[LN_K + i] = math.log(pressure * liquid / vapor) + difference
     for i in range(n):
         u[LN_K + i] = (u[LN_K + i] - math.log(pressure)) * (1.0 if bubble else -1.0)
-    u[LN_T], u[AMOUNT] = math.log(temperature), 0.0
+    u[LN_T] = math.log(temperature)
+    u[AMOUNT] = 0.0
     u[LN_RHO_1], u[LN_RHO_2] = math.log(liquid if bubble else vapor), math.log(vapor if bubble else liquid)
     return liquid > vapor and solve(equation, z, u, work, (AMOUNT, 0.0), (LN_T, math.log(temperature)))
 
@@ -148,12 +156,16 @@ def _solve_node(equation: Equation, z: Array, s: float, values: Array, slopes: A
     u = values[:PRESSURE]
     if not solve(equation, z, u, work, (AMOUNT, 0.0), (SEPARATION, s)):
         return False
-    step, tangent, gradient = work.system[:, u.size], work.system[:, u.size + 1], work.guess
+    step = work.system[:, u.size]
+    tangent = work.system[:, u.size + 1]
+    gradient = work.guess
     for column in range(u.size):
         u[column] += step[column]  # back to where the potentials are known
-    values[PRESSURE], slopes[PRESSURE] = specified(equation, z, u, work, LN_P, gradient), 0.0
+    values[PRESSURE] = specified(equation, z, u, work, LN_P, gradient)
+    slopes[PRESSURE] = 0.0
     for column in range(u.size):
-        u[column], slopes[column] = u[column] - step[column], tangent[column]
+        u[column] = u[column] - step[column]
+        slopes[column] = tangent[column]
         values[PRESSURE] -= gradient[column] * step[column]
         slopes[PRESSURE] += gradient[column] * tangent[column]
     return True
@@ -163,11 +175,14 @@ def _solve_node(equation: Equation, z: Array, s: float, values: Array, slopes: A
 def _follow(equation: Equation, z: Array, curve: Envelope, node: int, way: int, coldest: float, work: Workspace) -> int:
     """Add nodes from `node` on, towards rising (way = 1) or falling (-1) s; return the last one."""
     s, values, slopes = curve.s, curve.values, curve.slopes
-    first, inward, share = node, s[node] * way < 0.0, 1.0
+    first = node
+    inward = s[node] * way < 0.0
+    share = 1.0
     while abs(node - first) < _CAPACITY // 2 - 1 and share > 1e-3:
         if (abs(s[node]) <= 1.001 * NEAR_CRITICAL) if inward else (values[node, LN_T] < math.log(coldest)):
             break
-        step, new = share * (0.05 + 0.1 * abs(s[node])), node + way
+        step = share * (0.05 + 0.1 * abs(s[node]))
+        new = node + way
         if inward and abs(s[node]) - step < 1.5 * NEAR_CRITICAL and share == 1.0:
             step = abs(s[node]) - NEAR_CRITICAL
         s[new] = s[node] + way * step
@@ -180,7 +195,8 @@ def _follow(equation: Equation, z: Array, curve: Envelope, node: int, way: int, 
             strayed = max(strayed, abs(values[new, column] - values[node, column] - way * step * mean_slope))
         cooling = slopes[new, LN_T] * s[new] < 0.0
         if strayed < 2e-3 and (inward or cooling):
-            node, share = new, min(1.0, 1.5 * share)
+            node = new
+            share = min(1.0, 1.5 * share)
         else:
             share *= 0.4
     return node
@@ -206,8 +222,10 @@ def _branch(equation: Equation, z: Array, bubble: bool, bridged: bool, work: Wor
     """The bubble line or the dew line alone. If it is to be `bridged` to the other, it must near the critical point."""
     shape = (_CAPACITY, LN_K + z.size + 1)
     curve = Envelope(np.empty(_CAPACITY), np.zeros(shape), np.zeros(shape), 0, 0, 0.0, 0.0)
-    reducing_temperature, coldest = reducing_value(equation.reducing, TEMPERATURE, z), coldest_temperature(equation, z)
-    middle, way = _CAPACITY // 2, 1 if bubble else -1
+    reducing_temperature = reducing_value(equation.reducing, TEMPERATURE, z)
+    coldest = coldest_temperature(equation, z)
+    middle = _CAPACITY // 2
+    way = 1 if bubble else -1
     cold = warm = middle
     for fraction in (0.8, 0.7, 0.88, 0.6, 0.94, 0.5):
         u = curve.values[middle, :PRESSURE]
@@ -280,7 +298,8 @@ def _open_below(equation: Equation, z: Array, dew: Envelope, bubble: Envelope) -
 def trace(equation: Equation, z: Array, work: Workspace) -> Envelope:
     dew, bubble = _branch(equation, z, False, True, work), _branch(equation, z, True, True, work)
     if dew.s.size and bubble.s.size and abs(dew.values[-1, LN_T] - bubble.values[0, LN_T]) <= 0.1:
-        gap, open_below = max(-dew.s[-1], bubble.s[0]), _open_below(equation, z, dew, bubble)
+        gap = max(-dew.s[-1], bubble.s[0])
+        open_below = _open_below(equation, z, dew, bubble)
     else:
         dew = _branch(equation, z, False, False, work)
         bubble = _past_critical(equation, z, dew, work)

@@ -94,12 +94,11 @@ def _in_parts(groups: dict[tuple[int, int], Array]) -> tuple[Array, Array, Array
     for part, (pair_of_components, own) in zip(parts, groups.items()):
         common = np.isin(own["kind"], [POWER, GAUSSIAN])
         part["i"], part["j"] = pair_of_components
-        part["first"], part["first_unbundled"], part["first_bundle"] = (
-            terms.size,
-            terms.size + common.sum(),
-            bundles.size,
-        )
-        terms, bundles = np.concatenate([terms, own[common], own[~common]]), np.append(bundles, _bundled(own[common]))
+        part["first"] = terms.size
+        part["first_unbundled"] = terms.size + common.sum()
+        part["first_bundle"] = bundles.size
+        terms = np.concatenate([terms, own[common], own[~common]])
+        bundles = np.append(bundles, _bundled(own[common]))
         part["last"], part["last_bundle"] = terms.size, bundles.size
     return terms, bundles, parts
 
@@ -109,8 +108,10 @@ def _bundled(terms: Array) -> Array:
     for kind in (POWER, GAUSSIAN):
         alike = terms[terms["kind"] == kind]
         for start in range(0, alike.size, _BUNDLE_SIZE):
-            own, bundle = alike[start : start + _BUNDLE_SIZE], np.zeros((), BUNDLE)
-            bundle["kind"], bundle["count"] = kind, math.ceil(own.size / _LANES) * _LANES
+            own = alike[start : start + _BUNDLE_SIZE]
+            bundle = np.zeros((), BUNDLE)
+            bundle["kind"] = kind
+            bundle["count"] = math.ceil(own.size / _LANES) * _LANES
             for letter in _BUNDLED:
                 bundle[letter][: own.size] = own[letter]
             bundle["order"] = bundle["l"]

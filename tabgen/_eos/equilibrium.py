@@ -58,20 +58,26 @@ def copy(source: Array, target: Array) -> None:
 @borrowing
 def update_phases(equation: Equation, z: Array, u: Array, work: Workspace) -> None:
     """Bring the compositions and potentials in `work` to the unknowns `u`."""
-    n, amount = z.size, u[AMOUNT]
+    n = z.size
+    amount = u[AMOUNT]
     for i in range(n):
         k = math.exp(u[LN_K + i])
         inverse = 1.0 / (1.0 - amount + amount * k)
-        x, y = z[i] * inverse, z[i] * k * inverse
+        x = z[i] * inverse
+        y = z[i] * k * inverse
         work.x[0, i], work.x[1, i] = x, y
-        work.x_by[0, i, 0], work.x_by[1, i, 0] = -x * amount * k * inverse, y * (1.0 - amount) * inverse
-        work.x_by[0, i, 1], work.x_by[1, i, 1] = -x * (k - 1.0) * inverse, -y * (k - 1.0) * inverse
+        work.x_by[0, i, 0] = -x * amount * k * inverse
+        work.x_by[1, i, 0] = y * (1.0 - amount) * inverse
+        work.x_by[0, i, 1] = -x * (k - 1.0) * inverse
+        work.x_by[1, i, 1] = -y * (k - 1.0) * inverse
     for phase in range(2):
         found, rows = work.potentials[phase], work.rows[phase]
         potentials(equation, math.exp(u[LN_T]), math.exp(u[LN_RHO_1 + phase]), work.x[phase], work.scratch, found)
         for row in range(n + 1):
-            rows[row, LN_T], rows[row, AMOUNT] = found[row, BY_LN_TEMPERATURE], 0.0
-            rows[row, LN_RHO_1 + phase], rows[row, LN_RHO_2 - phase] = found[row, BY_LN_DENSITY], 0.0
+            rows[row, LN_T] = found[row, BY_LN_TEMPERATURE]
+            rows[row, AMOUNT] = 0.0
+            rows[row, LN_RHO_1 + phase] = found[row, BY_LN_DENSITY]
+            rows[row, LN_RHO_2 - phase] = 0.0
             for j in range(n):
                 rows[row, LN_K + j] = found[row, BY_FRACTION + j] * work.x_by[phase, j, 0]
                 rows[row, AMOUNT] += found[row, BY_FRACTION + j] * work.x_by[phase, j, 1]
@@ -97,7 +103,8 @@ def specified(equation: Equation, z: Array, u: Array, work: Workspace, kind: int
     if kind == LN_RHO:
         first, second = math.exp(-u[LN_RHO_1]), math.exp(-u[LN_RHO_2])
         volume = (1.0 - u[AMOUNT]) * first + u[AMOUNT] * second
-        gradient[LN_RHO_1], gradient[LN_RHO_2] = (1.0 - u[AMOUNT]) * first / volume, u[AMOUNT] * second / volume
+        gradient[LN_RHO_1] = (1.0 - u[AMOUNT]) * first / volume
+        gradient[LN_RHO_2] = u[AMOUNT] * second / volume
         gradient[AMOUNT] = (first - second) / volume
         return -math.log(volume)
     if kind == QUALITY:
@@ -178,7 +185,8 @@ def solve(
     derivative of `u` by the varied specification. The rest of `work` is as it was before that step.
     """
     size, system = u.size, work.system
-    separation, previous = u[LN_RHO_1] - u[LN_RHO_2], math.inf
+    separation = u[LN_RHO_1] - u[LN_RHO_2]
+    previous = math.inf
     for _ in range(25):
         update_phases(equation, z, u, work)
         _fill_equilibrium_rows(u, work)
@@ -222,7 +230,8 @@ def march(
             copy(work.guess, u)
             if trial == 1.0:
                 return True
-            done, step = trial, 1.5 * step
+            done = trial
+            step = 1.5 * step
         else:
             step *= 0.3
             if step < 1e-7:

@@ -68,7 +68,9 @@ def _is_possible(pair: Pair, first: Array, second: Array) -> Array:
 def no_states() -> tuple[object, ...]:
     """Arguments for `fill_by_envelopes` that have it compiled, and need no fluid."""
     records = (np.zeros(0, kind) for kind in (TERM, BUNDLE, PART, IDEAL_TERM, COMPONENT))
-    equation, none, indices = Equation._make([*records, np.zeros((2, 1, 1)), 0.0]), np.zeros(0), np.zeros(0, np.intp)
+    equation = Equation._make([*records, np.zeros((2, 1, 1)), 0.0])
+    none = np.zeros(0)
+    indices = np.zeros(0, np.intp)
     return (
         equation,
         (0, 0),

@@ -77,7 +77,8 @@ def store(system: System, located: Located, saturated: bool, found: Flashed, k: 
     if not (located.region == Region.SPLIT or (saturated and located.region < Region.SPLIT)):
         return False
     totals = overall(system, system.u)
-    found.temperature[k], found.density[k] = math.exp(system.u[LN_T]), totals.density
+    found.temperature[k] = math.exp(system.u[LN_T])
+    found.density[k] = totals.density
     found.pressure[k], found.enthalpy[k], found.entropy[k] = totals.pressure, totals.enthalpy, totals.entropy
     found.quality[k] = quality_of(system, system.u)
     return True

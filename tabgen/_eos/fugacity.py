@@ -25,17 +25,21 @@ def new_scratch(count: int) -> Array:
 @borrowing
 def _log_reducing(coefficients: Array, x: Array, out: Array) -> float:
     """Return the reducing function; out[i, j] and out[n, i] get the derivatives of its logarithm."""
-    n, total = x.size, 0.0
+    n = x.size
+    total = 0.0
     for i in range(n):
         total += x[i] * x[i] * coefficients[i, i]
         out[i, i] += 2.0 * coefficients[i, i]
         out[n, i] += 2.0 * x[i] * coefficients[i, i]
         for j in range(i + 1, n):
-            p, q, beta2 = x[i], x[j], coefficients[j, i]
+            p = x[i]
+            q = x[j]
+            beta2 = coefficients[j, i]
             if p + q > 0.0:
                 inverse = 1.0 / (beta2 * p + q)
                 f = p * q * (p + q) * inverse
-                f_p, f_q = (q * (2.0 * p + q) - f * beta2) * inverse, (p * (p + 2.0 * q) - f) * inverse
+                f_p = (q * (2.0 * p + q) - f * beta2) * inverse
+                f_q = (p * (p + 2.0 * q) - f) * inverse
                 scale = coefficients[i, j]
                 total += scale * f
                 out[n, i] += scale * f_p
@@ -80,16 +84,19 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
 
     # The same at constant temperature and density, through the reducing functions.
     for i in range(n):
-        t_i, v_i = ln_t[n, i], ln_v[n, i]
+        t_i = ln_t[n, i]
+        v_i = ln_v[n, i]
         for j in range(n):
-            t_j, v_j = ln_t[n, j], ln_v[n, j]
+            t_j = ln_t[n, j]
+            v_j = ln_v[n, j]
             energy[i, j] += a_tt * t_i * t_j + a_dt * (t_i * v_j + t_j * v_i) + a_dd * v_i * v_j
             energy[i, j] += a_t * ln_t[i, j] + a_d * ln_v[i, j]
             energy[i, j] += energy[n + 2, i] * t_j + energy[n + 2, j] * t_i
             energy[i, j] += energy[n + 1, i] * v_j + energy[n + 1, j] * v_i
     mean = mean_d = mean_t = 0.0
     for i in range(n):
-        t_i, v_i = ln_t[n, i], ln_v[n, i]
+        t_i = ln_t[n, i]
+        v_i = ln_v[n, i]
         energy[n, i] += a_t * t_i + a_d * v_i
         energy[n + 1, i] += a_dt * t_i + a_dd * v_i
         energy[n + 2, i] += a_tt * t_i + a_dt * v_i
@@ -97,7 +104,9 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
         mean_d += x[i] * energy[n + 1, i]
         mean_t += x[i] * energy[n + 2, i]
 
-    out[n, VALUE], out[n, BY_LN_TEMPERATURE], out[n, BY_LN_DENSITY] = 1.0 + a_d, -a_dt, a_dd
+    out[n, VALUE] = 1.0 + a_d
+    out[n, BY_LN_TEMPERATURE] = -a_dt
+    out[n, BY_LN_DENSITY] = a_dd
     for j in range(n):
         out[j, VALUE] = a + a_d + energy[n, j] - mean
         out[j, BY_LN_TEMPERATURE] = -(a_t + a_dt + energy[n + 2, j] - mean_t)

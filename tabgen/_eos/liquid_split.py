@@ -30,7 +30,8 @@ def _splits(equation: Equation, z: Array, node: Array, work: Workspace) -> bool:
             for i in range(z.size):
                 amount = z[i] * density / trial_density * math.exp(bulk[i, VALUE] - found[i, VALUE])
                 distance += trial[i] * math.log(trial[i] / amount) if trial[i] > 0.0 else 0.0
-                trial[i], total = amount, total + amount
+                trial[i] = amount
+                total = total + amount
             if distance < -1e-6:
                 return True
             for i in range(z.size):
@@ -44,7 +45,8 @@ def _splits(equation: Equation, z: Array, node: Array, work: Workspace) -> bool:
 @borrowing
 def split_temperature(equation: Equation, z: Array, envelope: Envelope, work: Workspace) -> float:
     """The temperature below which the saturated liquid is unstable, to about 0.1 K; zero if it never is."""
-    values, last = envelope.values, envelope.s.size - 1
+    values = envelope.values
+    last = envelope.s.size - 1
     if z.size == 1 or last < 1:
         return 0.0
     triple_temperature = 0.0
@@ -57,7 +59,9 @@ def split_temperature(equation: Equation, z: Array, envelope: Envelope, work: Wo
         node -= 1
     if node == last:
         return 0.0
-    stable, unstable, between = 0.0, 1.0, work.system[0, : values.shape[1]]
+    stable = 0.0
+    unstable = 1.0
+    between = work.system[0, : values.shape[1]]
     for _ in range(7):
         share = 0.5 * (stable + unstable)
         for column in range(between.size):

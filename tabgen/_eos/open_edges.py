@@ -75,7 +75,10 @@ def _enter(mixture: Mixture, held: Given) -> int:
         is_first = held[0] == T or at_place(mixture, held, _place_of(mixture, held) - 1e-3).region < Region.SPLIT
         if is_first and _end_on_the_curve(mixture, held, False):
             return Region.SPLIT
-    place, before, past, density = places(mixture, held[0])[0], math.nan, math.inf, math.inf
+    place = places(mixture, held[0])[0]
+    before = math.nan
+    past = math.inf
+    density = math.inf
     while not math.isnan(place):
         found = at_place(mixture, held, place)
         if found.region == Region.SPLIT and has_two_liquids(mixture.system) and past == math.inf:
@@ -95,8 +98,11 @@ def _walk(mixture: Mixture, held: Given, quality: float, among_liquids: bool) ->
     """From where the two phases begin, in `system.u`, to the first state of that quality."""
     system = mixture.system
     from_dew = system.u[AMOUNT] > 0.5
-    before, past, inside = _place_of(mixture, held), math.inf, math.nan
-    at_before, reach = system.u[AMOUNT], math.inf
+    before = _place_of(mixture, held)
+    past = math.inf
+    inside = math.nan
+    at_before = system.u[AMOUNT]
+    reach = math.inf
     place = _next_place(mixture, held, before, past, reach)
     while not math.isnan(place):
         is_inside = at_place(mixture, held, place).region == Region.SPLIT
@@ -148,7 +154,8 @@ def edge(mixture: Mixture, temperature: float, dense: bool) -> Located:
 @borrowing
 def by_quality(mixture: Mixture, held: Given, quality: float) -> Located:
     """At a quality of 0 or 1 the state is a single phase, but its equilibrium is left in `system.u` all the same."""
-    u, region = mixture.system.u, _find(mixture, held, quality)
+    u = mixture.system.u
+    region = _find(mixture, held, quality)
     if region != Region.SPLIT or 0.0 < quality < 1.0:
         return only(region)
     return one_phase(quality == 0.0, math.exp(u[LN_T]), math.exp(u[LN_RHO_1 if quality == 0.0 else LN_RHO_2]))

@@ -56,7 +56,10 @@ def fill_without_envelopes(
 ) -> None:
     """The arguments are as for `fill_by_envelopes`."""
     n = len(x)
-    work, z, ends, u = new_workspace(n), np.empty(n), np.empty((2, LN_K + n)), np.empty(LN_K + n)
+    work = new_workspace(n)
+    z = np.empty(n)
+    ends = np.empty((2, LN_K + n))
+    u = np.empty(LN_K + n)
     for run in range(starts.size - 1):
         own = states[starts[run] : starts[run + 1]]
         for i in range(n):

@@ -124,7 +124,9 @@ def _across(mixture: Mixture, held: Given, sought: Given, lines: int) -> Located
     """On an isochore or an isentrope, by isotherms or isobars. Energy and enthalpy rise with both T and p along it."""
     least, usual, most = places(mixture, P if lines == T else T)
     thinnest, place, _ = places(mixture, lines)
-    hunt, sign, stride = _begin(usual), 1.0 if lines == T else -1.0, 0.1 if lines == T else 1.0
+    hunt = _begin(usual)
+    sign = 1.0 if lines == T else -1.0
+    stride = 0.1 if lines == T else 1.0
     while True:
         found, place = _along(mixture, (lines, math.exp(-sign * hunt.place)), held, place)
         excess = sign * _excess(mixture, found, sought)

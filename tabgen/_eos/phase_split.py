@@ -45,7 +45,8 @@ def _imbalance(z: Array, u: Array, amount: float) -> float:
 
 @borrowing
 def _balanced_amount(z: Array, u: Array) -> float:
-    low, high = 0.0, 1.0 - 1e-15
+    low = 0.0
+    high = 1.0 - 1e-15
     bracket = between(low, _imbalance(z, u, low), high, _imbalance(z, u, high))
     while is_open(bracket):
         bracket = narrowed(bracket, _imbalance(z, u, bracket.trial))
@@ -62,7 +63,8 @@ def _substitute(system: System, pressure: float, dense: tuple[bool, bool]) -> bo
     u[AMOUNT] = _balanced_amount(system.z, u)
     update_compositions(system, u)
     for phase in range(2):
-        x, total = work.x[phase], 0.0
+        x = work.x[phase]
+        total = 0.0
         for fraction in x:
             total += fraction
         for i in range(x.size):
@@ -80,9 +82,11 @@ def _substitute(system: System, pressure: float, dense: tuple[bool, bool]) -> bo
 @borrowing
 def has_true_roots(system: System, u: Array) -> bool:
     """Newton's method can land in an equation of state's false loops."""
-    temperature, pressure = math.exp(u[LN_T]), pressure_of(system, u)
+    temperature = math.exp(u[LN_T])
+    pressure = pressure_of(system, u)
     for phase in range(2):
-        x, density = system.work.x[phase], math.exp(u[LN_RHO_1 + phase])
+        x = system.work.x[phase]
+        density = math.exp(u[LN_RHO_1 + phase])
         dense = reduced_density(system.equation, density, x) > 1.0
         if not abs(branch_density(system.equation, temperature, pressure, x, dense) / density - 1.0) < 1e-5:
             return False
@@ -179,7 +183,9 @@ def equilibrate(mixture: Mixture, temperature: float, pressure: float) -> Locate
     tested = Tested(temperature, pressure, stable_density(equation, temperature, pressure, z))
     if not tested.density > 0.0:
         return only(Region.FAILED)
-    dense, least_distance, has_split = reduced_density(equation, tested.density, z) > 1.0, 0.0, False
+    dense = reduced_density(equation, tested.density, z) > 1.0
+    least_distance = 0.0
+    has_split = False
     for number in range(RICH_TRIALS + z.size):
         potentials(equation, temperature, tested.density, z, work.scratch, work.potentials[0])
         trial = try_phase(equation, tested, z, number, work)

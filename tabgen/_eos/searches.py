@@ -50,8 +50,11 @@ def _coldest(system: System) -> float:
 @borrowing
 def _temperature_on_isochore(system: System, density: float, quantity: int, value: float, start: float) -> float:
     """The warmest root, or else the end of the search that is nearest to one."""
-    coldest, at_start = _coldest(system), _excess(system, start, density, quantity, value)
-    factor, previous, at_previous = 1.2 if at_start < 0.0 else 0.9, start, at_start
+    coldest = _coldest(system)
+    at_start = _excess(system, start, density, quantity, value)
+    factor = 1.2 if at_start < 0.0 else 0.9
+    previous = start
+    at_previous = at_start
     while not math.isnan(at_start):
         stop = min(max(start * factor, coldest), HOTTEST)
         if stop == start:
@@ -65,7 +68,9 @@ def _temperature_on_isochore(system: System, density: float, quantity: int, valu
                 bracket = narrowed(bracket, _excess(system, bracket.trial, density, quantity, value))
             return bracket.trial
         elif at_stop > at_start > 0.0 and factor < 0.9995:  # cold water's pressure has a minimum, just stepped over
-            factor, start, at_start = factor**0.25, previous, at_previous
+            factor = factor**0.25
+            start = previous
+            at_start = at_previous
         else:
             previous, at_previous, start, at_start = start, at_start, stop, at_stop
     return math.nan
@@ -104,10 +109,13 @@ def _excess_across(system: System, density: float, held: tuple[int, float], soug
 def across_isochores(system: System, held: tuple[int, float], sought: tuple[int, float]) -> Located:
     """Slow, but as well conditioned at the critical point as anywhere. Entropy or pressure is held."""
     start = 1.1 * math.exp(system.envelope.values[system.envelope.hottest, LN_RHO_1])
-    stop, at_start = start, _excess_across(system, start, held, sought)
+    stop = start
+    at_start = _excess_across(system, start, held, sought)
     at_stop = at_start
     while at_start * at_stop > 0.0 and _next_density(system, stop, at_stop < 0.0) != stop:
-        start, at_start, stop = stop, at_stop, _next_density(system, stop, at_stop < 0.0)
+        start = stop
+        at_start = at_stop
+        stop = _next_density(system, stop, at_stop < 0.0)
         at_stop = _excess_across(system, stop, held, sought)
     bracket = between(start, at_start, stop, at_stop)
     while is_open(bracket):
@@ -122,7 +130,8 @@ def across_isochores(system: System, held: tuple[int, float], sought: tuple[int,
 @borrowing
 def _between_ends(system: System, fixed: tuple[int, float], quantity: int, value: float) -> Located:
     """The two-phase state between the ends that `find_end` found."""
-    dense, light = 1.0 / end_density(system, True), 1.0 / end_density(system, False)
+    dense = 1.0 / end_density(system, True)
+    light = 1.0 / end_density(system, False)
     at_dense = pick(overall(system, system.ends[DENSE_END]), quantity) - value
     bracket = between(dense, at_dense, light, pick(overall(system, system.ends[LIGHT_END]), quantity) - value)
     while is_open(bracket) and solve_density(system, fixed, 1.0 / bracket.trial):
@@ -150,17 +159,21 @@ def _side_by_ends(system: System, fixed: tuple[int, float], quantity: int, value
 @borrowing
 def on_isotherm(system: System, temperature: float, entropy: float) -> Located:
     """The least dense root."""
-    envelope, fixed = system.envelope, (LN_T, math.log(temperature))
+    envelope = system.envelope
+    fixed = (LN_T, math.log(temperature))
     start = math.exp(envelope.values[envelope.hottest, LN_RHO_1])
     if fixed[1] < envelope.values[envelope.hottest, LN_T]:
         side = _side_by_ends(system, fixed, S, entropy)
         if side >= Region.SPLIT:
             return _between_ends(system, fixed, S, entropy) if side == Region.SPLIT else only(side)
         start = end_density(system, side == Region.DENSE)
-    stop, at_start = start, _excess(system, temperature, start, S, entropy)
+    stop = start
+    at_start = _excess(system, temperature, start, S, entropy)
     at_stop = at_start if abs(at_start) > ON_THE_LINE * scale_of(S, 0.0) else 0.0
     while at_start * at_stop > 0.0 and _next_density(system, stop, at_stop > 0.0) != stop:
-        start, at_start, stop = stop, at_stop, _next_density(system, stop, at_stop > 0.0)
+        start = stop
+        at_start = at_stop
+        stop = _next_density(system, stop, at_stop > 0.0)
         at_stop = _excess(system, temperature, stop, S, entropy)
     bracket = between(start, at_start, stop, at_stop)
     while is_open(bracket):
@@ -180,16 +193,21 @@ def _one_phase_on_isobar(system: System, pressure: float, side: int, sought: tup
     envelope = system.envelope
     above_top = math.log(pressure) > envelope.values[envelope.hottest, PRESSURE]
     dense = side == Region.DENSE or (side != Region.LIGHT and above_top)
-    low, high = math.exp(envelope.values[-1 if dense else 0, LN_T]) * (1.0 + 1e-12), HOTTEST
+    low = math.exp(envelope.values[-1 if dense else 0, LN_T]) * (1.0 + 1e-12)
+    high = HOTTEST
     start = math.exp(envelope.values[envelope.hottest, LN_T]) if dense else low
     if side == Region.LIGHT:
         start = low = math.exp(system.ends[LIGHT_END][LN_T]) * (1.0 - 1e-8)
     elif side == Region.DENSE:
         start = high = math.exp(system.ends[DENSE_END][LN_T]) * (1.0 + 1e-8)
-    stop, at_start = start, _excess_on_isobar(system, start, pressure, dense, sought)
-    at_stop, factor = at_start, 1.2 if at_start < 0.0 else 0.9
+    stop = start
+    at_start = _excess_on_isobar(system, start, pressure, dense, sought)
+    at_stop = at_start
+    factor = 1.2 if at_start < 0.0 else 0.9
     while at_start * at_stop > 0.0 and min(max(stop * factor, low), high) != stop:
-        start, at_start, stop = stop, at_stop, min(max(stop * factor, low), high)
+        start = stop
+        at_start = at_stop
+        stop = min(max(stop * factor, low), high)
         at_stop = _excess_on_isobar(system, stop, pressure, dense, sought)
     bracket = between(start, at_start, stop, at_stop)
     while is_open(bracket):
@@ -208,7 +226,8 @@ def _one_phase_on_isobar(system: System, pressure: float, side: int, sought: tup
 @borrowing
 def on_isobar(system: System, pressure: float, quantity: int, value: float) -> Located:
     """By enthalpy, internal energy or entropy."""
-    envelope, fixed = system.envelope, (LN_P, math.log(pressure))
+    envelope = system.envelope
+    fixed = (LN_P, math.log(pressure))
     near_top = abs(fixed[1] - envelope.values[envelope.hottest, PRESSURE]) < 1e-4
     # Above a blend's critical pressure both ends are bubble points, or both dew points. That is no obstacle here.
     side = _side_by_ends(system, fixed, quantity, value)

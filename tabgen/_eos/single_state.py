@@ -78,14 +78,16 @@ def scale_of(quantity: int, value: float) -> float:
 @borrowing
 def homogeneous(equation: Equation, temperature: float, density: float, x: Array) -> Totals:
     a, a_d, a_t, _, _, _ = residual(equation, temperature, density, x)
-    enthalpy, entropy = 1.0 + a_d + a_t, a_t - a - math.log(density)
+    enthalpy = 1.0 + a_d + a_t
+    entropy = a_t - a - math.log(density)
     ln_temperature = math.log(temperature)
     for term in equation.ideal_terms:
         if term.theta == 0.0:
             new = power_ideal_term(term.n * x[term.i], term.t, ln_temperature)
         else:
             new = vibration_ideal_term(term.n * x[term.i], term.sign, term.theta / temperature)
-        enthalpy, entropy = enthalpy + new[1], entropy + new[2]
+        enthalpy = enthalpy + new[1]
+        entropy = entropy + new[2]
     for i in range(x.size):
         enthalpy += x[i] * equation.components[i].energy_offset / temperature
         entropy += x[i] * (equation.components[i].entropy_offset - math.log(x[i] + 1e-300))
@@ -107,7 +109,8 @@ def density_between(
         density = 0.5 * (low + high)
     for iteration in range(100):
         _, a_d, _, a_dd, _, _ = residual(equation, temperature, density, x)
-        excess, slope = density * (1.0 + a_d) - target, 1.0 + a_d + a_dd
+        excess = density * (1.0 + a_d) - target
+        slope = 1.0 + a_d + a_dd
         step = -excess / slope
         if slope > 0.0 and (abs(step) < 1e-11 * density or abs(excess) < 1e-15 * target):
             return density + step
@@ -144,7 +147,9 @@ def liquid_density(equation: Equation, temperature: float, pressure: float, x: A
 def gas_density(equation: Equation, temperature: float, pressure: float, x: Array) -> float:
     """Below the reducing temperature, the gas root, approached from zero; NaN if its limit of stability comes first."""
     target = pressure / (equation.gas_constant * temperature)
-    density, step, previous_slope = 0.0, target, 1.0
+    density = 0.0
+    step = target
+    previous_slope = 1.0
     for _ in range(50):
         density += step
         if not reduced_density(equation, density, x) < 1.0:

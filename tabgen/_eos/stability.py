@@ -97,27 +97,34 @@ def try_phase(equation: Equation, tested: Tested, z: Array, number: int, work: W
     """The tested phase's potentials must be in `work.potentials[0]`."""
     y, improved = work.x[1], work.guess[: z.size]
     own, other = work.potentials[0], work.potentials[1]
-    temperature, pressure, dense = tested.temperature, tested.pressure, number != GAS_TRIAL
+    temperature = tested.temperature
+    pressure = tested.pressure
+    dense = number != GAS_TRIAL
     if not _start(equation, tested, z, number, y):
         return Trial(math.inf, math.nan, dense)
     delta = reduced_density(equation, tested.density, z)
     in_liquid = delta > LIQUID_LIKE
     compression = delta - _usual_liquid(equation, temperature, z) if in_liquid else 0.0
-    distance, density = 0.0, pressure / (equation.gas_constant * temperature)
+    distance = 0.0
+    density = pressure / (equation.gas_constant * temperature)
     for _ in range(_MOST_STEPS):
-        usual, volume = _usual_liquid(equation, temperature, y), reducing_value(equation.reducing, VOLUME, y)
-        guess, doubt = (usual + compression) / volume if dense else density, math.nan
+        usual = _usual_liquid(equation, temperature, y)
+        volume = reducing_value(equation.reducing, VOLUME, y)
+        guess = (usual + compression) / volume if dense else density
+        doubt = math.nan
         if guess * volume > LIQUID_LIKE if dense else guess * volume < 0.5 * THIN:  # clear of the false loops
             density, doubt = _from_guess(equation, tested, guess, dense, work)
         if math.isnan(doubt):
-            density, doubt = branch_density(equation, temperature, pressure, y, dense), 0.0
+            density = branch_density(equation, temperature, pressure, y, dense)
+            doubt = 0.0
             if not density > 0.0:
                 return Trial(0.0, density, dense)
             if number >= RICH_TRIALS and density * volume < THIN:
                 return Trial(math.inf, density, dense)
             potentials(equation, temperature, density, y, work.scratch, other)
         dense = density * volume > (LIQUID_LIKE if number == GAS_TRIAL else THIN)
-        compression, distance = density * volume - usual, 0.0
+        compression = density * volume - usual
+        distance = 0.0
         for i in range(z.size):
             improved[i] = z[i] * tested.density / density * math.exp(own[i, VALUE] - other[i, VALUE])
             distance += y[i] * math.log(y[i] / improved[i]) if y[i] > 0.0 else 0.0

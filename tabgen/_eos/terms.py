@@ -18,7 +18,8 @@ NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 @inlined
 def _separable(n: float, exponent: float, by_d: float, by_dd: float, by_t: float, by_tt: float) -> Derivatives:
     a = n * exp(exponent)
-    a_dd, a_tt = a * multiply_add(by_d, by_d, by_dd), a * multiply_add(by_t, by_t, by_tt)
+    a_dd = a * multiply_add(by_d, by_d, by_dd)
+    a_tt = a * multiply_add(by_t, by_t, by_tt)
     return a, a * by_d, a * by_t, a_dd, a * by_d * by_t, a_tt
 
 
@@ -36,10 +37,13 @@ def gaussian_letters(term: Record) -> Letters:
 @inlined
 def gaussian_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
     n, d, t, eta, epsilon, slope, offset, beta, gamma = letters
-    off_delta, off_tau = delta - epsilon, tau - gamma
+    off_delta = delta - epsilon
+    off_tau = tau - gamma
     u = -eta * off_delta * off_delta - slope * (delta - offset) - beta * off_tau * off_tau
-    u_d, u_t = -delta * (2.0 * eta * off_delta + slope), -2.0 * beta * tau * off_tau
-    u_dd, u_tt = u_d - 2.0 * eta * delta * delta, u_t - 2.0 * beta * tau * tau
+    u_d = -delta * (2.0 * eta * off_delta + slope)
+    u_t = -2.0 * beta * tau * off_tau
+    u_dd = u_d - 2.0 * eta * delta * delta
+    u_tt = u_t - 2.0 * beta * tau * tau
     return _separable(n, d * ln_delta + t * ln_tau + u, d + u_d, u_dd, t + u_t, u_tt)
 
 
@@ -52,8 +56,10 @@ def general_letters(term: Record) -> Letters:
 @inlined
 def general_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
     n, d, t, c, order, eta, epsilon, omega, m, bell, b, beta, gamma = letters
-    decay, damping = c * exp(order * ln_delta), omega * exp(m * ln_tau)
-    off_delta, off_tau = delta - epsilon, tau - gamma
+    decay = c * exp(order * ln_delta)
+    damping = omega * exp(m * ln_tau)
+    off_delta = delta - epsilon
+    off_tau = tau - gamma
     inverse = 1.0 / (b + beta * off_tau * off_tau)
     width_t = 2.0 * beta * tau * off_tau
     width_tt = width_t + 2.0 * beta * tau * tau
@@ -71,14 +77,16 @@ def general_term(letters: Letters, delta: float, tau: float, ln_delta: float, ln
 @borrowing
 def non_analytic_term(term: Record, delta: float, tau: float) -> Derivatives:
     """n Delta^b delta psi, differentiated through its logarithm."""
-    off_delta, off_tau = delta - 1.0, tau - 1.0
+    off_delta = delta - 1.0
+    off_tau = tau - 1.0
     ln_psi = -term.C * off_delta * off_delta - term.D * off_tau * off_tau
     if ln_psi < -50.0:
         return NOTHING
     if abs(off_delta) < 1e-12:  # the derivatives have a limit here, which the formulas reach only as 0/0
         off_delta = 1e-12
     ln_square = math.log(off_delta * off_delta)
-    bend, rest = term.A * exp(ln_square * 0.5 / term.beta), term.B * exp(ln_square * term.a)
+    bend = term.A * exp(ln_square * 0.5 / term.beta)
+    rest = term.B * exp(ln_square * term.a)
     theta = bend - off_tau
     theta_1 = bend / (term.beta * off_delta)
     theta_2 = theta_1 * (1.0 / term.beta - 1.0) / off_delta
@@ -86,9 +94,11 @@ def non_analytic_term(term: Record, delta: float, tau: float) -> Derivatives:
     rest_2 = rest_1 * (2.0 * term.a - 1.0) / off_delta
     distance = theta * theta + rest
     # Derivatives of ln(Delta) by delta (1, 11), by tau (2, 22) and by both (12).
-    by_1, by_2 = (2.0 * theta * theta_1 + rest_1) / distance, -2.0 * theta / distance
+    by_1 = (2.0 * theta * theta_1 + rest_1) / distance
+    by_2 = -2.0 * theta / distance
     by_11 = (2.0 * (theta_1 * theta_1 + theta * theta_2) + rest_2) / distance - by_1 * by_1
-    by_22, by_12 = 2.0 / distance - by_2 * by_2, -2.0 * theta_1 / distance - by_1 * by_2
+    by_22 = 2.0 / distance - by_2 * by_2
+    by_12 = -2.0 * theta_1 / distance - by_1 * by_2
     u_d = delta * (term.b * by_1 - 2.0 * term.C * off_delta)
     u_t = tau * (term.b * by_2 - 2.0 * term.D * off_tau)
     a, a_d, a_t, a_dd, a_dt, a_tt = _separable(
@@ -120,9 +130,11 @@ def plus(total: Derivatives, new: Derivatives, weight: float) -> Derivatives:
 def _sum_of_powers(bundle: Record, delta: float, ln_delta: float, ln_tau: float) -> Derivatives:
     total = NOTHING
     for k in range(bundle.count):
-        decay, square = bundle.c[k], delta
+        decay = bundle.c[k]
+        square = delta
         for bit in (1, 2, 4, 8):  # c delta^l, by repeated squaring
-            decay, square = decay * square if bundle.l[k] & bit else decay, square * square
+            decay = decay * square if bundle.l[k] & bit else decay
+            square = square * square
         new = power_term(bundle.n[k], bundle.d[k], bundle.t[k], bundle.order[k], decay, ln_delta, ln_tau)
         total = plus(total, new, 1.0)
     return total

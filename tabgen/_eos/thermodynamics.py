@@ -62,7 +62,8 @@ def equation_of(fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...] = ()) ->
 
 def thermodynamics(equation: Equation, temperature: Array, density: Array, x: Array) -> Thermodynamics:
     reducing_temperature, reducing_volume = reducing_state(equation.reducing, x)
-    tau, delta = reducing_temperature / temperature, density * reducing_volume
+    tau = reducing_temperature / temperature
+    delta = density * reducing_volume
     residual = residual_energy(equation, tau, delta, x)
     found = Thermodynamics._make(np.empty((len(Thermodynamics._fields), temperature.size)))
     _combine(equation, temperature, density, x, ideal_gas(equation, temperature, x), residual, found)
@@ -75,17 +76,26 @@ def ideal_gas(equation: Equation, temperature: Array, x: Array) -> IdealGas:
     cv, energy, entropy = np.zeros(temperature.size), np.zeros(temperature.size), np.zeros(temperature.size)
     inverse, logarithm = np.empty(temperature.size), np.empty(temperature.size)
     for k in range(temperature.size):
-        inverse[k], logarithm[k] = 1.0 / temperature[k], log(temperature[k])
+        inverse[k] = 1.0 / temperature[k]
+        logarithm[k] = log(temperature[k])
     for term in equation.ideal_terms:
-        x_i, n, t, theta, sign = x[term.i], term.n, term.t, term.theta, term.sign
+        x_i = x[term.i]
+        n = term.n
+        t = term.t
+        theta = term.theta
+        sign = term.sign
         if theta == 0.0:
             for k in range(temperature.size):
                 new = power_ideal_term(n * x_i[k], t, logarithm[k])
-                cv[k], energy[k], entropy[k] = cv[k] + new[0], energy[k] + new[1], entropy[k] + new[2]
+                cv[k] = cv[k] + new[0]
+                energy[k] = energy[k] + new[1]
+                entropy[k] = entropy[k] + new[2]
         else:
             for k in range(temperature.size):
                 new = vibration_ideal_term(n * x_i[k], sign, theta * inverse[k])
-                cv[k], energy[k], entropy[k] = cv[k] + new[0], energy[k] + new[1], entropy[k] + new[2]
+                cv[k] = cv[k] + new[0]
+                energy[k] = energy[k] + new[1]
+                entropy[k] = entropy[k] + new[2]
     for i in range(x.shape[0]):
         energy_offset, entropy_offset = equation.components[i].energy_offset, equation.components[i].entropy_offset
         for k in range(temperature.size):
@@ -112,14 +122,20 @@ def _combine(
     for k in range(temperature.size):
         a, a_d, a_t = residual.a[k], residual.a_d[k], residual.a_t[k]
         r = equation.gas_constant / mass[k]
-        rt, rho = r * temperature[k], density[k] * mass[k]
+        rt = r * temperature[k]
+        rho = density[k] * mass[k]
         stiffness = 1.0 + a_d + residual.a_dd[k]  # (dp/drho)/RT
         heating = 1.0 + a_d - residual.a_dt[k]  # (dp/dT)/(rho R)
         cv = r * (ideal.cv[k] - residual.a_tt[k] + a_t)
         cp = cv + r * heating * heating / stiffness
         energy = rt * (ideal.energy[k] + a_t)
-        out.pressure[k], out.density[k] = rho * rt * (1.0 + a_d), rho
-        out.enthalpy[k], out.internal_energy[k] = energy + rt * (1.0 + a_d), energy
+        out.pressure[k] = rho * rt * (1.0 + a_d)
+        out.density[k] = rho
+        out.enthalpy[k] = energy + rt * (1.0 + a_d)
+        out.internal_energy[k] = energy
         out.entropy[k] = r * (ideal.entropy[k] - log(density[k]) + a_t - a)
-        out.cp[k], out.cv[k], out.speed_of_sound[k] = cp, cv, math.sqrt(rt * stiffness * cp / cv)
-        out.drho_dp[k], out.drho_dT[k] = 1.0 / (rt * stiffness), -rho * heating / (stiffness * temperature[k])
+        out.cp[k] = cp
+        out.cv[k] = cv
+        out.speed_of_sound[k] = math.sqrt(rt * stiffness * cp / cv)
+        out.drho_dp[k] = 1.0 / (rt * stiffness)
+        out.drho_dT[k] = -rho * heating / (stiffness * temperature[k])

@@ -47,7 +47,9 @@ def end_of(dense: bool) -> int:
 @borrowing
 def find_end(system: System, fixed: tuple[int, float], dense: bool) -> bool:
     """Put a boundary point at a fixed LN_T or LN_P into `system.ends`; say whether there is one."""
-    envelope, u, solved_for = system.envelope, system.ends[end_of(dense)], system.solved_for[end_of(dense)]
+    envelope = system.envelope
+    u = system.ends[end_of(dense)]
+    solved_for = system.solved_for[end_of(dense)]
     if solved_for[0] == fixed[0] and solved_for[1] == fixed[1]:  # as along a row of a table
         return True
     solved_for[1] = math.nan
@@ -112,7 +114,8 @@ def quality_of(system: System, u: Array) -> float:
 @borrowing
 def overall(system: System, u: Array) -> Totals:
     update_compositions(system, u)
-    temperature, share = math.exp(u[LN_T]), _vapor_mass_share(system, u)
+    temperature = math.exp(u[LN_T])
+    share = _vapor_mass_share(system, u)
     liquid = homogeneous(system.equation, temperature, math.exp(u[LN_RHO_1]), system.work.x[0])
     vapor = homogeneous(system.equation, temperature, math.exp(u[LN_RHO_2]), system.work.x[1])
     return Totals(
@@ -136,7 +139,9 @@ def _between_ends(system: System) -> bool:
 
 @borrowing
 def _apply_lever_rule(system: System, varied: tuple[int, float], share: float) -> None:
-    u, light, dense = system.u, system.ends[LIGHT_END], system.ends[DENSE_END]
+    u = system.u
+    light = system.ends[LIGHT_END]
+    dense = system.ends[DENSE_END]
     for each in range(u.size):
         u[each] = dense[each] + share * (light[each] - dense[each])
     if varied[0] == LN_RHO:
@@ -148,7 +153,9 @@ def _apply_lever_rule(system: System, varied: tuple[int, float], share: float) -
 @borrowing
 def solve_between(system: System, fixed: tuple[int, float], varied: tuple[int, float], share: float) -> bool:
     """Put an equilibrium into `system.u`. `share` guesses how far it lies from the dense end towards the light one."""
-    u, light, dense = system.u, system.ends[LIGHT_END], system.ends[DENSE_END]
+    u = system.u
+    light = system.ends[LIGHT_END]
+    dense = system.ends[DENSE_END]
     separations = light[LN_RHO_1] - light[LN_RHO_2], dense[LN_RHO_1] - dense[LN_RHO_2]
     _apply_lever_rule(system, varied, share)
     if system.z.size == 1 or max(separations) < 1.5 * system.envelope.gap:

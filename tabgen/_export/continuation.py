@@ -50,7 +50,8 @@ def _levelled_off(
 
 def _expanding_liquid(anchor: ValuesByName, slope: Array, length: Array, distance: Array) -> ValuesByName:
     """A liquid's density cannot level off, or it would fall as pressure rises. All isobars tend to one expansivity."""
-    own, decay = -slope / anchor["density"], np.exp(-distance / length)
+    own = -slope / anchor["density"]
+    decay = np.exp(-distance / length)
     common = min(1.5 * np.max(own[np.isfinite(own)], initial=0), _MOST_EXPANSIVITY)
     density = anchor["density"] * np.exp((common - own) * length * (1 - decay) - common * distance)
     return {"density": density, "drho_dT": density * ((common - own) * decay - common)}
@@ -59,10 +60,12 @@ def _expanding_liquid(anchor: ValuesByName, slope: Array, length: Array, distanc
 def continued(models: Models, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
     """Of flat arrays. NaN where a state is not beyond the phase's saturation line."""
     liquid = phase == Phase.LIQUID
-    beyond, (isobars, own) = 1.0 if liquid else -1.0, np.unique(pressure, return_inverse=True)
+    beyond = 1.0 if liquid else -1.0
+    isobars, own = np.unique(pressure, return_inverse=True)
     line = models.saturated(isobars, 0.0 if liquid else 1.0)
     to_spinodal = _to_spinodal(models, line, beyond)
-    reach, length = metastable_depth(to_spinodal), np.minimum(0.5 * to_spinodal, _LONGEST_TAIL)
+    reach = metastable_depth(to_spinodal)
+    length = np.minimum(0.5 * to_spinodal, _LONGEST_TAIL)
     anchor, before = (
         models.metastable(line["temperature"] + beyond * each, isobars, line["density"], liquid)
         for each in (reach, (1 - _STEP) * reach)

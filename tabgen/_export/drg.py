@@ -113,8 +113,10 @@ def _errors(job: Job, densities: Array, energies: Array, columns: ValuesByName) 
         for values, nodes in ((rho, densities), (energy, energies))
     )
     first = (row * energies.size + column).astype(int)
-    middle, last = first + np.where(up > across, 1, energies.size), first + energies.size + 1
-    more, less = np.maximum(across, up), np.minimum(across, up)
+    middle = first + np.where(up > across, 1, energies.size)
+    last = first + energies.size + 1
+    more = np.maximum(across, up)
+    less = np.minimum(across, up)
     at = {
         name: (1 - more) * values[first] + (more - less) * values[middle] + less * values[last]
         for name, values in columns.items()
@@ -141,7 +143,8 @@ def _settings(job: Job) -> list[str]:
 
 
 def _widened(values: Array, points: int) -> Array:
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     return np.linspace(low - _MARGIN * (high - low), high + _MARGIN * (high - low), points)
 
 
@@ -166,7 +169,8 @@ def write(job: Job) -> Written:
         softer = np.abs(state.pressure - np.nanmedian(job.probes["pressure"])) / (_STEP_BACK * densities[-1])
         outermost = np.isin(density, densities[[0, -1]])
         state = state._replace(dp_drho=np.where(outermost, np.minimum(state.dp_drho, softer), state.dp_drho))
-    columns, settings = _columns(density, energy, state), _settings(job)
+    columns = _columns(density, energy, state)
+    settings = _settings(job)
     if not np.isfinite(list(columns.values())).all():
         raise InputError("the equation of state has no value at a corner of SU2's mesh. Choose a narrower range.")
 

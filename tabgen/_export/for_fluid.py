@@ -20,7 +20,8 @@ def table_for(fluid: list[str], options: Mapping[str, Any]) -> tuple[xr.Dataset,
     config = tomllib.loads(starter_config(fluid, fractions)[1])
     config["models"] = {name: rest.pop(model_dimension(name), "default") for name in TRANSPORT}
     config["reference_state"] = rest.pop("reference_state", None)
-    temperature, density = config["grid"]["temperature"], config["grid"].get("density")
+    temperature = config["grid"]["temperature"]
+    density = config["grid"].get("density")
     if "temperature" in rest:
         low, high, _ = range_in_si(rest["temperature"], "K", "temperature")
         temperature |= {"min": min(temperature["min"], low), "max": max(temperature["max"], high)}

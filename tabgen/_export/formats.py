@@ -67,10 +67,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
             raise InputError(f"{', '.join(options)}: the reader opens the whole table, and takes no options.")
         write_readers(output)
         return ExportReport({}, [Path(output)], f"Wrote {output}.")
-    models, (given, fractions) = (
-        models_of(table),
-        split_keys(without_last_fraction(options, layout_of(table).spellings)),
-    )
+    models = models_of(table)
+    given, fractions = split_keys(without_last_fraction(options, layout_of(table).spellings))
     given = {choose("export option", key, [*_options_of(name), *models]): value for key, value in given.items()}
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
@@ -124,7 +122,8 @@ def _files(source_of: Any, name: str, given: Mapping[str, object], output: Any) 
         return {output: _one_phase(source, form, given, Phase[phase.upper()])}
     if not {"temperature", "pressure"} <= set(given):
         raise InputError("phase: both phases share one range, so give temperature and pressure.")
-    path, files = Path(output), {}
+    path = Path(output)
+    files = {}
     for each in PHASES:
         files[path.with_name(f"{path.stem}.{each}{path.suffix}")] = _one_phase(source, form, given, Phase[each.upper()])
     pressure = given["pressure"]
@@ -147,7 +146,8 @@ def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object],
         job = Job(source, spans[0], spans[1], region.phase, *texts, energy, values, probes)
         return job, form.write(job)
 
-    spans, tolerance = [region.temperature, region.pressure], _tolerance(given)
+    spans = [region.temperature, region.pressure]
+    tolerance = _tolerance(given)
     free = [
         k for k, key in enumerate(("temperature", "pressure")) if spans[k].points > 1 and not has_points(given.get(key))
     ]

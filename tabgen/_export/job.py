@@ -43,7 +43,7 @@ class Job:
         return [f"{self.name}: {self.description}", f"Valid only for: {self.state()}; SI units per kg"]
 
     def at_probes(self, values: Array) -> Array:
-        """ValuesByName at the nodes, interpolated linearly."""
+        """Values at the nodes, interpolated linearly."""
         where = self.probes["at_pressure"], self.probes["at_temperature"]
         return bilinear(self.pressure.nodes(), self.temperature.nodes(), values, *where)
 

@@ -77,7 +77,8 @@ def rounded_inward(nodes: Array, first: int, last: int, points: int) -> Span:
 
 
 def largest_within(temperature: Span, pressure: Span, usable: Usable) -> tuple[int, Span, Span] | None:
-    temperatures, pressures = temperature.probes().nodes(), pressure.probes().nodes()
+    temperatures = temperature.probes().nodes()
+    pressures = pressure.probes().nodes()
     area, first, last, start, stop = _largest_rectangle(usable(temperatures, pressures[:, None]))
     if not area:
         return None

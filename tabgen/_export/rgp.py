@@ -40,7 +40,8 @@ _MOST_GLIDE = 0.5  # K; the format has one saturation temperature for each press
 
 def _limit(source: ExportedTable, pressure: Array) -> ValuesByName:
     """The vapour's cold end at each pressure: the dew point or, above the critical pressure, the critical isotherm."""
-    dew, beyond = source.saturated(pressure, 1.0), source.at(source.critical_temperature + 1e-9, pressure)
+    dew = source.saturated(pressure, 1.0)
+    beyond = source.at(source.critical_temperature + 1e-9, pressure)
     if not (known := source.complete(beyond) | (pressure < source.critical_pressure)).all():
         exact = source.models.stable(np.full(np.count_nonzero(~known), source.critical_temperature), pressure[~known])
         for name in dew:
@@ -52,7 +53,8 @@ def across_saturation(source: ExportedTable, temperature: Array, pressure: Array
     """A vapour's nodes below saturation hold the saturated vapour's values, as the format has it."""
     if phase == Phase.LIQUID:
         return source.continued(temperature, pressure, phase)
-    values, limit = source.at(temperature, pressure), _limit(source, pressure)
+    values = source.at(temperature, pressure)
+    limit = _limit(source, pressure)
     below = (temperature <= limit["temperature"]) & (pressure < source.critical_pressure)
     return {name: np.where(below, limit[name], values[name]) for name in limit} | {"beyond": below}
 
@@ -94,7 +96,8 @@ def _saturation_table(job: Job) -> list[Array]:
 
 def _text(job: Job) -> str:
     source, temperature, pressure = job.source, job.temperature, job.pressure
-    name, saturation = re.sub(r"\W|_", "", job.name)[:8] or "FLUID", _saturation_table(job)
+    name = re.sub(r"\W|_", "", job.name)[:8] or "FLUID"
+    saturation = _saturation_table(job)
     limit = (
         _limit(source, pressure.nodes())
         if job.phase == Phase.VAPOR

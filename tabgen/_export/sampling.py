@@ -54,7 +54,8 @@ class _Sampler:
         for phase in phases:
             found = largest_within(temperature, pressure, partial(self.stable, phase))
             if found and found[0] > best_area:
-                best, best_area = SampledRange(found[1], found[2], phase), found[0]
+                best = SampledRange(found[1], found[2], phase)
+                best_area = found[0]
         return best
 
     def refusal(self, temperature: Span, pressure: Span, best: SampledRange, phase_is_given: bool) -> OutOfRangeError:
@@ -85,7 +86,8 @@ def choose_region(
     whole = {name: Span(*extent, count) for (name, count), extent in zip(counts.items(), source.extent())}
     asked = {name: parse_span(name, given[name], count) for name, count in counts.items() if name in given}
     temperature, pressure = (whole | asked).values()
-    sampler, phases = _Sampler(source, form), [Phase.VAPOR, Phase.LIQUID] if phase is None else [phase]
+    sampler = _Sampler(source, form)
+    phases = [Phase.VAPOR, Phase.LIQUID] if phase is None else [phase]
     for region in (SampledRange(temperature, pressure, each) for each in phases):
         if sampler.works(region, crossing=phase is not None and len(asked) == 2):
             return region

@@ -29,7 +29,8 @@ class ExportedTable:
         variables: Sequence[str],
         if_present: Sequence[str] = (),
     ) -> None:
-        self.table, self.layout = table, layout_of(table)
+        self.table = table
+        self.layout = layout_of(table)
         if self.layout.pair[1] == "quality":
             raise InputError(
                 "a saturation table holds no states off the saturation lines. "
@@ -120,7 +121,8 @@ class ExportedTable:
 
     def continued(self, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
         """One phase, on either side of its saturation line. `beyond` marks the far side."""
-        found, (temperature, pressure) = self.at(temperature, pressure), np.broadcast_arrays(temperature, pressure)
+        found = self.at(temperature, pressure)
+        temperature, pressure = np.broadcast_arrays(temperature, pressure)
         beyond = ~self.in_phase(found, phase)
         if beyond.any():
             more = continuation.continued(self.models, temperature[beyond], pressure[beyond], phase)

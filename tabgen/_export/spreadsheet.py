@@ -22,7 +22,8 @@ HEADINGS = {
 
 def write(job: Job) -> Written:
     """With those of the properties that the table has."""
-    names, values = [name for name in HEADINGS if name in job.values], job.values
+    names = [name for name in HEADINGS if name in job.values]
+    values = job.values
     temperature, pressure = np.meshgrid(job.temperature.nodes(), job.pressure.nodes())
     columns = {"Temperature (K)": temperature, "Pressure (Pa)": pressure} | {
         HEADINGS[name]: values[name] for name in names

@@ -56,7 +56,8 @@ def saturation_lines(source: ExportedTable, given: Mapping[str, object], toleran
         )
 
     def make(spans: list[Span]) -> Written:
-        nodes, errors = spans[0].nodes(), {}
+        nodes = spans[0].nodes()
+        errors = {}
         columns = _saturation_columns(source, nodes)
         for heading, values in list(columns.items())[1:]:
             name = heading.partition(" (")[0].lower().replace(" ", "_")
@@ -85,7 +86,8 @@ def _equilibrium(source: ExportedTable, pressure: Array, enthalpy: Array, *flags
         *flags,
     ]
     values = source.look_up(names, pressure=pressure[:, None], enthalpy=enthalpy)
-    split, void = values["phase"] == Phase.TWO_PHASE, values["void_fraction"]
+    split = values["phase"] == Phase.TWO_PHASE
+    void = values["void_fraction"]
     mixed = {name: (1 - void) * values[f"liquid_{name}"] + void * values[f"vapor_{name}"] for name in TRANSPORT}
     mixed["speed_of_sound"] = values["equilibrium_speed_of_sound"]
     values |= {name: np.where(split, each, values[name]) for name, each in mixed.items()}

@@ -26,7 +26,8 @@ def descriptors(pure: Fluid) -> list[float]:
     """Of a molecule with carbon: its size and shape, what is bound to it, and how polar and unsaturated it is."""
     atoms = atoms_of(pure)
     bound = sum(atoms.values()) - atoms["C"]
-    hydrogen, fluorine = atoms.get("H", 0) / bound, atoms.get("F", 0) / bound
+    hydrogen = atoms.get("H", 0) / bound
+    fluorine = atoms.get("F", 0) / bound
     heavy = sum(atoms.get(symbol, 0) for symbol in _HEAVY_HALOGENS) / bound
     univalent = hydrogen + fluorine + heavy
     temperature, density = pure.critical_temperature, pure.critical_density
@@ -45,7 +46,8 @@ def descriptors(pure: Fluid) -> list[float]:
 
 def covariance(settings: Entry, described: Array, first: Array, second: Array) -> Array:
     """Of ln gamma_t between pairs, which are given by the rows of their fluids in `described`."""
-    near, along = described * settings["nearness"], described * settings["slopes"]
+    near = described * settings["nearness"]
+    along = described * settings["slopes"]
     of_fluids = settings["smooth"] * np.exp(-0.5 * ((near[:, None] - near) ** 2).sum(axis=-1))
     of_fluids += along @ along.T + settings["own"] * np.eye(len(described))
     differences = of_fluids[first] - of_fluids[second]
@@ -63,7 +65,8 @@ def has_estimate(pure: Fluid) -> bool:
 def estimated_gamma(first: Fluid, second: Fluid) -> tuple[float, float]:
     """With its uncertainty, as `Binary` has it. The pair's own parameters, if it has any, are not used."""
     data = read_data("tabgen._fluids", "analogues")
-    settings, fluids = data["settings"], {pure.name: descriptors(pure) for pure in (first, second)} | data["fluids"]
+    settings = data["settings"]
+    fluids = {pure.name: descriptors(pure) for pure in (first, second)} | data["fluids"]
     rows = {name: row for row, name in enumerate(fluids)}
     names, known, scatter = [], [], []
     for kind in ("checked", "unchecked"):

@@ -18,7 +18,8 @@ def _pressure(kind: str, part: Entry, temperature: Array) -> Array:
 
 def melting_line(pure: Fluid) -> tuple[Array, Array]:
     """Rising pressures, and the temperatures at which the fluid melts there, but never below its triple point."""
-    line, triple = pure.equation["melting_line"], pure.triple_temperature
+    line = pure.equation["melting_line"]
+    triple = pure.triple_temperature
     if not line:
         return pure.triple_pressure + np.array([0, 1e10]), triple + np.array([0, 1e10 * _USUAL_SLOPE])
     pressures, temperatures = [np.array([pure.triple_pressure])], [np.array([triple])]

@@ -66,7 +66,8 @@ class Substance:
         return [] if self.mole_fractions else [component.aliases for component in self.components]
 
     def pairs(self) -> dict[str, Binary]:
-        own, fluids = dict(self.own_pairs), self.fluids if self.has_equation else ()
+        own = dict(self.own_pairs)
+        fluids = self.fluids if self.has_equation else ()
         named = {f"{first.name}/{second.name}": (first, second) for first, second in combinations(fluids, 2)}
         return {name: own.get(name) or built_in(*pair) for name, pair in named.items()}
 

@@ -23,7 +23,8 @@ class _Lock:
     """xarray's, made re-entrant: it reads a file's description without the lock, and its axes with it."""
 
     def __init__(self) -> None:
-        self._own, self._depth = threading.RLock(), 0
+        self._own = threading.RLock()
+        self._depth = 0
 
     def acquire(self, blocking: bool = True) -> bool:
         if not self._own.acquire(blocking):

@@ -132,6 +132,7 @@ def release_chunks(table: xr.Dataset) -> None:
 
     `Dataset.close` works only once, so this calls what it calls. Should xarray rename that, look-ups take more memory.
     """
-    source, close = table.encoding.get("source"), getattr(table, "_close", None)
+    source = table.encoding.get("source")
+    close = getattr(table, "_close", None)
     if close and isinstance(source, str) and os.path.isfile(source) and not is_replaced(table):
         close()

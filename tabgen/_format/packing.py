@@ -47,9 +47,11 @@ class _Round(NamedTuple):
 def _rounds(size: int) -> list[_Round]:
     """The first node, the last, and then the middle of every gap until none is left."""
     rounds = [_Round(np.zeros(1, int), np.zeros((1, 0), int), np.zeros((1, 0)))]
-    known, new = [0], [size - 1] if size > 1 else []
+    known = [0]
+    new = [size - 1] if size > 1 else []
     while new:
-        nodes, count = np.array(new), min(len(known), _PREDICTORS)
+        nodes = np.array(new)
+        count = min(len(known), _PREDICTORS)
         first = np.clip(np.searchsorted(known, nodes) - _PREDICTORS // 2, 0, len(known) - count)
         members = np.array(known)[first[:, None] + np.arange(count)]
         weights = np.ones(members.shape)

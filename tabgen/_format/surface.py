@@ -67,7 +67,9 @@ class Surface:
     """Reads its arrays when they are first needed."""
 
     def __init__(self, table: xr.Dataset, layout: Layout) -> None:
-        self._table, self.layout, self.is_a_coordinate = table, layout, COORDINATE in table.variables
+        self._table = table
+        self.layout = layout
+        self.is_a_coordinate = COORDINATE in table.variables
         if self.is_a_coordinate and table.variables[COORDINATE].ndim:
             raise TableError(f"this table was joined from several builds, whose saturation data differ. {_JOINED}")
 

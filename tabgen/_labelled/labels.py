@@ -80,7 +80,8 @@ def warn_of_stale_units(inputs: Mapping[str, object], temperatures: tuple[float,
     if not any(isinstance(value, xr.DataArray) for value in inputs.values()):
         return
     for key, (low, high) in (_PLAUSIBLE | {"temperature": temperatures}).items():
-        value, units = inputs.get(key), describe(key).units
+        value = inputs.get(key)
+        units = describe(key).units
         if not (isinstance(value, xr.DataArray) and isinstance(value.data, np.ndarray) and "units" in value.attrs):
             continue
         converted = np.asarray(_in_si(key, value))

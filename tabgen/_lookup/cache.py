@@ -26,7 +26,9 @@ def _descriptions(grid: Grid, names: set[str]) -> list[Hashable]:
 
 class KeptWindow:
     def __init__(self, grid: Grid, window: Window, wanted: Wanted, prepared: Prepared) -> None:
-        self.key, self.window, self.prepared = (grid.identity, wanted), window, prepared
+        self.key = (grid.identity, wanted)
+        self.window = window
+        self.prepared = prepared
         self._variables = {field.name: grid.table.variables[field.name] for field in prepared.digests}
         self._descriptions = _descriptions(grid, set(self._variables))
 

@@ -46,7 +46,8 @@ class AtComposition:
 
     def edits(self, variables: Sequence[str]) -> dict[str, float]:
         """The factor by which each differs from what was built; NaN after any other change."""
-        wanted, rows = Wanted(tuple(map(Field, variables)), (), finds_all_edits=True), self._window[-1]
+        wanted = Wanted(tuple(map(Field, variables)), (), finds_all_edits=True)
+        rows = self._window[-1]
         share = budget() / Runner(self.grid, Cache(), wanted).bytes_for(self._window)
         prepared = Prepared(self.grid, wanted, (*self._window[:-1], rows[: int(share * len(rows)) + 1]))
         return {name: prepared.edit(k) for k, name in enumerate(variables)}

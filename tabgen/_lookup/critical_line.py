@@ -39,7 +39,8 @@ def _on_the_surface(grid: Grid, name: str) -> tuple[Array, Array] | None:
 def _at_the_nodes(grid: Grid, name: str) -> tuple[Array, Array]:
     if name not in grid.table.variables:
         raise InputError(f"this table lacks the coordinate {name}.")
-    variable, axes = grid.table.variables[name], grid.layout.composition_axes
+    variable = grid.table.variables[name]
+    axes = grid.layout.composition_axes
     values = grid.in_si(name, read(variable).ravel())
     every = [
         grid.in_si(axis, grid.table.variables[axis].set_dims(dict(variable.sizes)).values.ravel()) for axis in axes
@@ -51,7 +52,8 @@ def critical_values(grid: Grid, name: str, fractions: Array, outside: str) -> Ar
     """`fractions` are [axis, state], in the table's basis. NaN beside a node that has no critical point."""
     fractions = _within(grid, fractions, outside)
     nodes, values = _on_the_surface(grid, name) or _at_the_nodes(grid, name)
-    known, varied = np.isfinite(fractions).all(axis=0), np.ptp(nodes, axis=1) > 0
+    known = np.isfinite(fractions).all(axis=0)
+    varied = np.ptp(nodes, axis=1) > 0
     if not varied.any():
         return np.where(known, values[0], np.nan)
     from scipy.interpolate import RBFInterpolator  # slow to import
@@ -59,8 +61,10 @@ def critical_values(grid: Grid, name: str, fractions: Array, outside: str) -> Ar
 
     possible = nodes.sum(axis=0) < 1 + _ROUNDING
     nodes, first = np.unique(nodes[varied][:, possible].T.round(12), axis=0, return_index=True)
-    values, places = values[possible][first], np.nan_to_num(fractions[varied].T)
-    exists, dimensions = np.isfinite(values), nodes.shape[1]
+    values = values[possible][first]
+    places = np.nan_to_num(fractions[varied].T)
+    exists = np.isfinite(values)
+    dimensions = nodes.shape[1]
     if exists.sum() <= dimensions:
         return np.full(known.size, np.nan)
     known &= exists[KDTree(nodes).query(places, dimensions + 1)[1]].all(axis=1)

@@ -61,12 +61,14 @@ class Lookup:
         return tuple(len(self.grid.models[each]) for each in _model_dimensions(self.grid, name))
 
     def _fields_of(self, name: str) -> list[Field]:
-        stored, dimensions = stored_name(name, self.grid), _model_dimensions(self.grid, name)
+        stored = stored_name(name, self.grid)
+        dimensions = _model_dimensions(self.grid, name)
         return [Field(stored, tuple(zip(dimensions, index))) for index in product(*map(range, self._model_shape(name)))]
 
     def _by_name(self, found: Found) -> dict[str, Array]:
         """In the units that the table states."""
-        values, row = {}, 0
+        values = {}
+        row = 0
         for name, fields in self._fields.items():
             own = found.values[row : row + len(fields)].reshape(*self._model_shape(name), found.values.shape[1])
             row += len(fields)
@@ -91,7 +93,8 @@ class Lookup:
 
     def located(self, arrays: dict[str, Array]) -> tuple[dict[str, Array], Array]:
         """The states on the table's own axes, and their outcomes."""
-        inputs, layout = input_columns(self.query, arrays), self.grid.layout
+        inputs = input_columns(self.query, arrays)
+        layout = self.grid.layout
         outcomes = self._run(inputs, outcomes=True).outcomes
         assert outcomes is not None
         fractions = self.runner.fractions(self.query.asking, inputs)

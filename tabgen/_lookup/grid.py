@@ -29,7 +29,9 @@ class Field(NamedTuple):
 
 class Grid:
     def __init__(self, table: xr.Dataset) -> None:
-        self.table, self.layout, self.models = table, layout_of(table), models_of(table)
+        self.table = table
+        self.layout = layout_of(table)
+        self.models = models_of(table)
         self.surface = surface_of(table, self.layout)
         self.nodes: dict[str, Array] = {}
         self._orders: dict[str, Array | None] = {}
@@ -94,7 +96,8 @@ class Grid:
 
     def stored(self, field: Field, window: Window | None = None) -> Array:
         """Over all axes, broadcast along those that it lacks, in its own unit and type."""
-        axes, window = self.layout.axes, window or self.whole
+        axes = self.layout.axes
+        window = window or self.whole
         indexers = self._indexers(window)
         if field.name not in self.table.variables:
             raise TableError(f"this table lacks {field.name}, which the look-up needs.")

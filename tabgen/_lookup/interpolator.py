@@ -87,7 +87,9 @@ class Interpolator:
                 raise InputError(
                     f"variables: {name} has one value per model. Choose one with table.sel({listed[0]}=...)."
                 )
-        self._axes, self._outside, self._linear = axes_of(grid), outside, linear
+        self._axes = axes_of(grid)
+        self._outside = outside
+        self._linear = linear
         basic = basic_names(self.variables, own_names(grid))
         self._derives = any(name in DERIVED and name not in basic for name in self.variables)
         stored = stored_names(basic) or ["phase"] if self._derives else self.variables
@@ -111,7 +113,9 @@ class Interpolator:
             self._prepare(table, wanted._replace(state_channels=usable))
 
     def _prepare(self, table: xr.Dataset, wanted: Wanted) -> None:
-        self._table, self._wanted, self._cache = table, wanted, Cache()
+        self._table = table
+        self._wanted = wanted
+        self._cache = Cache()
         self._prepared = Prepared(Grid(table), wanted) if self._is_whole and not self._derives else None
         self._look_up_one = library.core().tabgen_core_look_up_one
         self._calls: dict[tuple[str, ...], _Plan] = {}

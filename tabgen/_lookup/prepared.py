@@ -70,7 +70,8 @@ def _open(loader: Loader, wanted: Wanted, failure: library.Failure, only_plans: 
 
 def needs_of(grid: Grid, wanted: Wanted) -> Needs:
     """It reads no variable."""
-    loader, failure = Loader(grid, tuple(own[:1] for own in grid.whole)), library.Failure()
+    loader = Loader(grid, tuple(own[:1] for own in grid.whole))
+    failure = library.Failure()
     if not (handle := _open(loader, wanted, failure, only_plans=True)):
         raise loader.error or _error_from(failure)
     groups = library.core().tabgen_core_groups(handle)
@@ -80,7 +81,9 @@ def needs_of(grid: Grid, wanted: Wanted) -> Needs:
 
 class Prepared:
     def __init__(self, grid: Grid, wanted: Wanted, window: Window | None = None) -> None:
-        core, loader, failure = library.core(), Loader(grid, window or grid.whole), library.Failure()
+        core = library.core()
+        loader = Loader(grid, window or grid.whole)
+        failure = library.Failure()
         self._handle = _open(loader, wanted, failure, only_plans=False)
         # Not at exit, when another thread may still be looking up.
         weakref.finalize(self, core.tabgen_core_close, self._handle).atexit = False
@@ -105,7 +108,8 @@ class Prepared:
 
     def question(self, asking: Asking) -> library.Question:
         """It is good for as long as this object lives."""
-        failure, pair = library.Failure(), PAIRS.index(asking.pair)
+        failure = library.Failure()
+        pair = PAIRS.index(asking.pair)
         with self._lock:
             if not library.core().tabgen_core_prepare_pair(self._handle, pair, failure):
                 raise _error_from(failure) if failure.code else InputError(f"this table lacks one of {asking.pair}.")

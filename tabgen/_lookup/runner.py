@@ -37,7 +37,8 @@ class Runner:
 
     def fractions(self, asking: Asking, inputs: Sequence[Array]) -> list[Array]:
         """In the table's basis."""
-        fractions, layout = list(inputs[2:]), self.grid.layout
+        fractions = list(inputs[2:])
+        layout = self.grid.layout
         if not asking.other_basis:
             return fractions
         given = np.array([*fractions, 1 - sum(fractions)])
@@ -48,7 +49,8 @@ class Runner:
 
     def run(self, asking: Asking, inputs: Sequence[Array], outcomes: Array | bool = False) -> Found:
         """`inputs` are the pair and then the fractions. To keep regions, `outcomes` holds those."""
-        grid, call = self.grid, _Call(self, asking)
+        grid = self.grid
+        call = _Call(self, asking)
         if not inputs[0].size:
             return Found(np.empty((len(self.wanted.fields), 0)), np.empty(0, OUTCOME), False)
         known = self.fractions(asking, inputs)
@@ -142,7 +144,8 @@ class _Call:
     def _estimated_rows(self, inputs: Sequence[Array]) -> Array:
         """The first coordinates, from a coarse copy of the state variables."""
         assert self._span
-        span, names = self._span, ("phase", *self.wanted.state_channels)
+        span = self._span
+        names = ("phase", *self.wanted.state_channels)
 
         def make() -> Runner:
             source = self._readable(span)
@@ -154,7 +157,9 @@ class _Call:
 
     def _move_misplaced(self, window: Window, states: Array, outcomes: Array, cells: Array) -> Array:
         """Those that came to lie among the outer rows of a window, or beyond them, get that place as their cell."""
-        axis, rows, size = len(window), window[-1], self.grid.shape[-2]
+        axis = len(window)
+        rows = window[-1]
+        size = self.grid.shape[-2]
         nodes = self.grid.nodes[self.grid.layout.pair[0]]
         beyond = np.where(outcomes["bound"] > 0, nodes[rows[-1]], nodes[rows[0]])
         found = np.where(np.abs(outcomes["bound"]) == axis, beyond, outcomes["point"][:, 0])

@@ -38,11 +38,14 @@ def _rises(at_ends: Arrays) -> Arrays:
 
 def _along_axes(source: TableSource, names: list[str], axes: Sequence[str], state: Arrays) -> list[Arrays]:
     """For each of these axes of the table, how much the variables and that axis rise over a step."""
-    lookup, rises = source.lookup(basic_names(names, source.own_names) or ["phase"], list(state)), []
+    lookup = source.lookup(basic_names(names, source.own_names) or ["phase"], list(state))
+    rises = []
     centre, outcomes = lookup.located(state)
-    beside, fractions = _Beside(source, lookup, np.tile(outcomes, 2)), split_keys(centre)[1]
+    beside = _Beside(source, lookup, np.tile(outcomes, 2))
+    fractions = split_keys(centre)[1]
     for axis in axes:
-        nodes, place = source.grid.nodes[axis], centre[axis]
+        nodes = source.grid.nodes[axis]
+        place = centre[axis]
         step = _STEP * np.diff(nodes)[np.clip(np.searchsorted(nodes, place) - 1, 0, nodes.size - 2)]
         highest = np.minimum(nodes[-1], 1 - sum(fractions.values()) + place) if axis in fractions else nodes[-1]
         ends = _both_ends(
@@ -56,10 +59,12 @@ def _over_two_phases(source: TableSource, names: list[str], axes: Sequence[str],
     """The same for temperature and quality, on and inside the envelope."""
     centre = {name: source.in_si(name, each) for name, each in source.values(list(_ALONG_SATURATION), state).items()}
     centre |= split_keys(state)[1]
-    quiet, rises = copy.copy(source), []
+    quiet = copy.copy(source)
+    rises = []
     quiet.outside = "nan"
     for axis in axes:
-        step, highest = _ALONG_SATURATION[axis], 1.0 if axis == "quality" else np.inf
+        step = _ALONG_SATURATION[axis]
+        highest = 1.0 if axis == "quality" else np.inf
         ends = _both_ends(centre, axis, np.maximum(centre[axis] - step, 0), np.minimum(centre[axis] + step, highest))
         rises.append(_rises(with_derived(quiet, names, ends)))
     return rises

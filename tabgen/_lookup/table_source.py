@@ -43,7 +43,8 @@ class TableSource:
     def with_warming(self, names: Sequence[str], found: Arrays, state: Arrays) -> Arrays:
         if WARMING not in names:
             return found
-        warming, split = 1 / self.in_si("cp", found["cp"]), found["phase"] == Phase.TWO_PHASE
+        warming = 1 / self.in_si("cp", found["cp"])
+        split = found["phase"] == Phase.TWO_PHASE
         own = {name: self.in_si(name, found[name])[split] for name in ("temperature", "pressure", "quality")}
         fractions = {key: values[split] for key, values in split_keys(state)[1].items()}
         ends = []
@@ -65,7 +66,8 @@ class TableSource:
         return self.in_si("temperature", found["temperature"])
 
     def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
-        layout, unknown = self.grid.layout, dict.fromkeys(self.grid.layout.pair, np.full(count, np.nan))
+        layout = self.grid.layout
+        unknown = dict.fromkeys(self.grid.layout.pair, np.full(count, np.nan))
         query = parse_query([*unknown, *fractions], axes_of(self.grid), self.outside)
         given = input_columns(query, unknown | fractions)[2:]
         whole = with_rest(given) if given else np.ones((1, count))

@@ -29,9 +29,11 @@ def ends_of(coordinates: Sequence[Array]) -> list[Array]:
 
 def window_of(grid: Grid, cells: Array) -> Window:
     """It is whole along the axes that `cells` leaves out."""
-    window, fractions = list(grid.whole), len(grid.layout.composition_axes)
+    window = list(grid.whole)
+    fractions = len(grid.layout.composition_axes)
     for axis, own in enumerate(cells):
-        size, margin = grid.shape[axis], GHOST_REACH if axis == fractions else 0
+        size = grid.shape[axis]
+        margin = GHOST_REACH if axis == fractions else 0
         start = max(min(int(own.min()) - 1 - margin, size - _WIDTH), 0)
         window[axis] = range(start, min(max(int(own.max()) + _WIDTH - 1 + margin, _WIDTH), size))
     # Nodes whose fractions exceed one are ghosts, made from whole stencils of the nodes below them.
@@ -50,7 +52,8 @@ def covers(window: Window, other: Window) -> bool:
 
 def shared_out(grid: Grid, cells: Array, states: Array, most_nodes: float) -> Iterator[tuple[Window, Array]]:
     """Windows with their states. One cell's window is taken however large it is."""
-    window, splits = window_of(grid, cells), []
+    window = window_of(grid, cells)
+    splits = []
     for own in cells:
         if (lower := own <= (own.min() + own.max()) // 2).all():
             continue

@@ -74,7 +74,8 @@ def has_own_correlation(name: str, key: str) -> bool:
 
 
 def against_coolprop(name: str, key: str) -> Array:
-    pure, random = fluid(name), np.random.default_rng(0)
+    pure = fluid(name)
+    random = np.random.default_rng(0)
     low = max(0.6 * pure.critical_temperature, pure.triple_temperature)
     temperature = random.uniform(low, 1.2 * pure.critical_temperature, 800)
     pressure = np.append(np.geomspace(1e4, 2e7, 400), np.linspace(1e5, 2e7, 400))
@@ -129,7 +130,8 @@ def _cell(deviations: ArrayLike) -> str:
 
 
 def _data_sets(path: Path) -> str:
-    ours, rows = tabgen.compare(path, _MODELS).points, []
+    ours = tabgen.compare(path, _MODELS).points
+    rows = []
     for data in read_measurements(path, None, None, None):
         for (kind, source), points in data.points.groupby(["property", "source"], sort=False):
             name = data.substance.name
@@ -198,7 +200,9 @@ def page(folder: Path) -> str:
         for key in TRANSPORT
         for name in _PSEUDO_PURE
     ]
-    series, held, refits = pure_series(folder), coverage(folder), _refits()
+    series = pure_series(folder)
+    held = coverage(folder)
+    refits = _refits()
     lin = [[f"R22/{other}", _cell(lin_against_filippov(other))] for other in ("R12", "R114", "R152a")]
     return (Path(__file__).with_name("accuracy.md.in").read_text(encoding="utf-8")).format(
         version=coolprop().get_global_param_string("version"),

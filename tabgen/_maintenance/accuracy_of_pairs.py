@@ -22,8 +22,10 @@ def bubble_pressures(folder: Path) -> pd.DataFrame:
     """Each point's relative deviation by the built-in, published and estimated parameters, and stated uncertainties."""
     frames = []
     for series in measured_pairs(folder):
-        points, substance = series.points, resolve(series.name.split("/"))
-        binary, estimate = built_in(*points.fluids), estimated(*points.fluids)
+        points = series.points
+        substance = resolve(series.name.split("/"))
+        binary = built_in(*points.fluids)
+        estimate = estimated(*points.fluids)
         if binary.gas_only:
             continue
         hidden = replace(substance, own_pairs=((series.name, estimate),))
@@ -50,14 +52,14 @@ def surface_tensions(folder: Path) -> pd.DataFrame:
 
 
 def figures(folder: Path) -> dict[str, object]:
-    points, checks = bubble_pressures(folder), read_data("tabgen._fluids", "pair_checks")
-    means, tensions = mean_by_pair(points), surface_tensions(folder)
+    points = bubble_pressures(folder)
+    checks = read_data("tabgen._fluids", "pair_checks")
+    means = mean_by_pair(points)
+    tensions = surface_tensions(folder)
     refitted = [name for name, check in checks.items() if "gamma_t" in check]
-    kept, known, hidden = (
-        means.drop(refitted)["built_in"],
-        points.dropna(subset="built_in"),
-        points.dropna(subset="hidden"),
-    )
+    kept = means.drop(refitted)["built_in"]
+    known = points.dropna(subset="built_in")
+    hidden = points.dropna(subset="hidden")
     refits = [
         [
             name,

@@ -47,7 +47,8 @@ def _equivalent_gamma(fluids: tuple[Fluid, Fluid], binary: Binary) -> float:
 
 
 def _likeliest_settings(described: dict[str, list[float]], pairs: dict[str, dict[str, float]]) -> Entry:
-    table, rows = np.array(list(described.values())), {name: row for row, name in enumerate(described)}
+    table = np.array(list(described.values()))
+    rows = {name: row for row, name in enumerate(described)}
     kinds = [kind for kind, own in pairs.items() for _ in own]
     first, second = np.array([[rows[name] for name in pair.split("/")] for own in pairs.values() for pair in own]).T
     known = np.log([gamma_t for own in pairs.values() for gamma_t in own.values()])

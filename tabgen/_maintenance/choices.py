@@ -48,10 +48,8 @@ def _evidence(folder: Path) -> pd.DataFrame:
         for data in read_measurements(folder / name, None, None, None):
             if len(data.substance.components) > 1:
                 continue
-            (pure,), found = (
-                data.substance.fluids,
-                evaluate(data, Calculator(data.substance, select(None, data.substance))),
-            )
+            (pure,) = data.substance.fluids
+            found = evaluate(data, Calculator(data.substance, select(None, data.substance)))
             points = data.points.assign(
                 fluid=pure.name,
                 model=[PROPERTIES[each].model for each in data.points["property"]],
@@ -75,7 +73,8 @@ def _deviation(pure: Fluid, correlation: Correlation, viscosity: Correlation | N
     temperature, density = (points[name].to_numpy(float, copy=True) for name in ("temperature", "density"))
     total = correlation.dilute(temperature) + correlation.residual(temperature, density)
     if viscosity:
-        equation, x = equation_of((pure,)), np.ones((1, density.size))
+        equation = equation_of((pure,))
+        x = np.ones((1, density.size))
         thick = viscosity.dilute(temperature) + viscosity.residual(temperature, density)
         state = thermodynamics(equation, temperature, density, x)
         crossover = cast(ConductivityCorrelation, correlation).crossover
@@ -127,7 +126,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     with warnings.catch_warnings(action="ignore"):
-        evidence, tables = _evidence(parser.parse_args().folder), {}
+        evidence = _evidence(parser.parse_args().folder)
+        tables = {}
         for name in fluid_names():
             viscosity = None
             for key in (VISCOSITY, CONDUCTIVITY):

@@ -44,7 +44,8 @@ class Series(NamedTuple):
 def measured_pairs(folder: Path) -> Iterator[Series]:
     for names, rows in pd.read_csv(folder / "bubble-pressure.csv").query(f"not ({_MISLABELLED})").groupby("components"):
         x = rows["mole_fractions"].str.split("&", expand=True).to_numpy(float).T
-        temperature, pressure = rows["T_K"].to_numpy(float), rows["value"].to_numpy(float)
+        temperature = rows["T_K"].to_numpy(float)
+        pressure = rows["value"].to_numpy(float)
         fluids = tuple(map(fluid, str(names).split("&")))
         points = SaturationPressures(fluids, temperature, np.zeros(len(rows)), x / x.sum(axis=0), pressure)
         yield Series(points, rows["doi"].to_numpy(str))
@@ -57,25 +58,30 @@ def mean_percent(deviations: Array) -> float:
 
 def _refit(series: Series, before: Binary, deviations: Array) -> tuple[Binary, Array] | None:
     """With its deviations on papers left out, or on isotherms if there is one paper. None if no fit does better."""
-    points, (_, by_paper) = series.points, np.unique(series.papers, return_inverse=True)
+    points = series.points
+    _, by_paper = np.unique(series.papers, return_inverse=True)
     groups = by_paper if by_paper.any() else isotherms_of(points.temperature)
-    best, to_beat = None, mean_percent(deviations)
+    best = None
+    to_beat = mean_percent(deviations)
     for start, terms in ((replace(before, beta_t=1.0, beta_v=1.0, gamma_v=1.0), 1), (before, 1), (before, 2)):
         fitted, _ = points.fitted(start, terms)
         left_out = points.left_out(fitted, terms, groups)
         if mean_percent(left_out) < _CLEAR_GAIN * to_beat and np.isnan(left_out).sum() <= np.isnan(deviations).sum():
-            best, to_beat = (fitted, left_out), mean_percent(left_out)
+            best = (fitted, left_out)
+            to_beat = mean_percent(left_out)
     return best
 
 
 def _check(series: Series, binary: Binary) -> Entry:
-    points, record = series.points, {}
+    points = series.points
+    record = {}
     deviations = honest = points.deviations(binary)
     if mean_percent(deviations) > REFITTED_ABOVE and (refit := _refit(series, binary, deviations)):
         replaced = "an estimate" if binary.estimated else binary.source
         record = {name: round(getattr(refit[0], name), 6) for name in PARAMETERS}
         record["source"] = f"tabgen's fit, in the place of {replaced}, which is {mean_percent(deviations):.1f} % off"
-        deviations, honest = points.deviations(refit[0]), refit[1]
+        deviations = points.deviations(refit[0])
+        honest = refit[1]
         record["left_out_deviation"] = round(mean_percent(honest), 1)
     if mean_percent(honest) > VALID_UP_TO:
         record["doubt"] = f"they are {mean_percent(honest):.0f} % from measured bubble pressures"

@@ -48,10 +48,12 @@ def _fit(
     own: Fluid, temperature: Array, density: Array, values: Array, viscosity: Correlation | None
 ) -> MappedViscosity | MappedConductivity:
     """Fit a dilute-gas factor and a shape factor. Without a `viscosity` correlation, the values are viscosities."""
-    basis, (sigma, epsilon) = basis_of_equation(own, ""), scaled_potential(own)
+    basis = basis_of_equation(own, "")
+    sigma, epsilon = scaled_potential(own)
     reduced = density[density > 0] / own.critical_density
     sloped = np.ptp(reduced) > 0.2
-    equation, x = equation_of((own,)), np.ones((1, density.size))
+    equation = equation_of((own,))
+    x = np.ones((1, density.size))
     critical: Array | float = 0.0
     if viscosity:
         total = viscosity.dilute(temperature) + viscosity.residual(temperature, density)
@@ -59,7 +61,8 @@ def _fit(
         critical = enhancement(np.array([typical_crossover(own).reduced(own)]), equation, temperature, x, state, total)
 
     def correlation(guess: Array) -> MappedViscosity | MappedConductivity:
-        gas, shape = 1 + guess[0] * (density == 0).any(), [1 + guess[1], guess[2] if sloped else -guess[1] / _PIVOT]
+        gas = 1 + guess[0] * (density == 0).any()
+        shape = [1 + guess[1], guess[2] if sloped else -guess[1] / _PIVOT]
         if viscosity:
             return MappedConductivity(own, basis, shape, [gas * MODIFIED_EUCKEN])
         return MappedViscosity(own, basis, shape, (gas * sigma, epsilon))

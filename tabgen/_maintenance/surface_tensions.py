@@ -33,7 +33,8 @@ def _fit(model: Formula, start: list[float], data: Measurements, groups: Array) 
     def best(used: Array) -> Array:
         return least_squares(lambda values: ((model(values) - measured) / (measured + _FLOOR))[used], start).x
 
-    fitted, left_out = best(np.ones(measured.size, bool)), np.empty(measured.size)
+    fitted = best(np.ones(measured.size, bool))
+    left_out = np.empty(measured.size)
     for group in np.unique(groups):
         left_out[groups == group] = model(best(groups != group))[groups == group]
     return fitted, {
@@ -61,14 +62,18 @@ def _with_parameter(rule: SurfaceTension, tension: Callable[[], tuple[Array, Arr
 def pair_fits(sets: list[Measurements]) -> Iterator[tuple[str, Entry]]:
     """Each isotherm is left out in turn. `k` is zero where the data do not support another."""
     for data in (each for each in sets if len(each.substance.components) == 2):
-        temperature, fluids = data.points["temperature"].to_numpy(float, copy=True), data.substance.fluids
+        temperature = data.points["temperature"].to_numpy(float, copy=True)
+        fluids = data.substance.fluids
         given = ("temperature", "quality"), temperature, np.zeros(temperature.size), data.x
-        rule, (_, phases) = SurfaceTension(fluids), flash_with_phases(equation_of(fluids), *given)
+        rule = SurfaceTension(fluids)
+        _, phases = flash_with_phases(equation_of(fluids), *given)
         model = partial(_with_parameter, rule, partial(rule, temperature, phases))
         without = round(mean_percent(model(np.zeros(1)) / data.points["value"].to_numpy() - 1), 2)
         (k,), record = _fit(model, [0.0], data, isotherms_of(temperature))
         if without < _GOOD_ENOUGH or record["left_out_deviation"] > _CLEAR_GAIN * without:
-            k, record["mean_deviation"], record["left_out_deviation"] = 0.0, without, without
+            k = 0.0
+            record["mean_deviation"] = without
+            record["left_out_deviation"] = without
         yield data.substance.name, {"k": round(k, 4), "deviation_without": without} | record
 
 

@@ -44,7 +44,8 @@ def coolprop_models(pure: Fluid, key: str) -> list[Entry]:
 def _published_dilute_conductivity(pure: Fluid, temperature: Array) -> Array | None:
     """Corresponding states needs the Lennard-Jones parameters that its f_int was fitted with. For R32, R22 and R124
     CoolProp 8.1 holds them in a viscosity model that it does not load, and takes estimates instead."""
-    conductivity, (loaded, *others) = coolprop_models(pure, "conductivity")[0], coolprop_models(pure, "viscosity")
+    conductivity = coolprop_models(pure, "conductivity")[0]
+    loaded, *others = coolprop_models(pure, "viscosity")
     fitted = next((model for model in others if model.get("type") == "ECS"), None)
     if conductivity.get("type") != "ECS" or "sigma_eta" in loaded or fitted is None:
         return None
@@ -67,7 +68,8 @@ def _crossover(pure: Fluid) -> Crossover:
 
 def _ranges(pure: Fluid) -> list[tuple[float, float]]:
     """Of temperature, to try in turn. Blends have conformal states below CO2's triple point."""
-    critical, hottest = pure.critical_temperature, max(pure.max_temperature, 1.3 * pure.critical_temperature)
+    critical = pure.critical_temperature
+    hottest = max(pure.max_temperature, 1.3 * pure.critical_temperature)
     coldest = min(pure.triple_temperature, 0.62 * critical)
     lows = [coldest, *(share * critical for share in (0.3, 0.35, 0.4, 0.45) if share * critical > coldest)]
     highs = dict.fromkeys(min(hottest, max(each, 2.5 * critical)) for each in (hottest, 700.0, 0.0))
@@ -97,7 +99,8 @@ def hot_surface(pure: Fluid, transport_property: str, cold: Entry) -> Entry | No
     """A second one for a cryogen, whose first does not reach room temperature."""
     if cold["temperatures"][1] > _ROOM or pure.max_temperature < _ROOM:
         return None
-    low, high = _OVERLAP * cold["temperatures"][1], min(pure.max_temperature, 1000.0)
+    low = _OVERLAP * cold["temperatures"][1]
+    high = min(pure.max_temperature, 1000.0)
     return _fit_surface(pure, transport_property, pure.coolprop_name, low, high)
 
 
@@ -153,12 +156,17 @@ def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, hi
     record: Entry = {}
     with np.errstate(invalid="ignore", divide="ignore"):
         if transport_property == VISCOSITY:
-            target, weight, size = np.log(values / dilute), np.ones_like(values), 1.0
+            target = np.log(values / dilute)
+            weight = np.ones_like(values)
+            size = 1.0
         else:
-            crossover, state = _crossover(pure), thermodynamics(equation, temperature, density, x)
+            crossover = _crossover(pure)
+            state = thermodynamics(equation, temperature, density, x)
             viscosity = coolprop_values(name, VISCOSITY, temperature, density)
             critical = enhancement(np.array([crossover.reduced(pure)]), equation, temperature, x, state, viscosity)
-            target, weight, size = values - dilute - critical, 1 / values, float(np.nanmedian(values))
+            target = values - dilute - critical
+            weight = 1 / values
+            size = float(np.nanmedian(values))
             record["crossover"] = asdict(crossover)
     near_critical = (np.abs(temperature / pure.critical_temperature - 1) < 0.02) & (
         np.abs(density / pure.critical_density - 1) < 0.5

@@ -130,10 +130,8 @@ def _deviations(data: Measurements, by_property: dict[str, list[str]], reasons: 
                 reasons.append(str(error))
                 continue
             results = evaluate(part, Calculator(part.substance, selection))
-            calculated, label = (
-                results[transport_property] / divisor(part, results),
-                next(iter(selection.models[transport_property])),
-            )
+            calculated = results[transport_property] / divisor(part, results)
+            label = next(iter(selection.models[transport_property]))
             yield _frame(part, label, results, calculated, results[f"{transport_property}_status"])
     if len((part := data.informing(EQUATION)).points):  # which is the same whatever the transport model
         if part.substance.gas_only_pairs and part.points["quality"].notna().any():

@@ -27,7 +27,8 @@ def saturation_pressures(sets: list[Measurements]) -> tuple[SaturationPressures,
         held = ", ".join(each.substance.name for each in parts[:8]) + (" and more" if len(parts) > 8 else "")
         advice = f"The data hold them for {held}. Choose with fluid." if parts else "The data hold none."
         raise InputError(f"{PAIR_MODEL} needs the bubble or dew pressures of one binary blend. {advice}")
-    substance, points = parts[0].substance, pd.concat([each.points for each in parts], ignore_index=True)
+    substance = parts[0].substance
+    points = pd.concat([each.points for each in parts], ignore_index=True)
     x = np.hstack([each.x if each.substance.names == substance.names else each.x[::-1] for each in parts])
     others = sum(len(each.points) for each in sets) - len(points)
     warn(
@@ -65,7 +66,8 @@ def fit_pair(sets: list[Measurements], terms: int | None) -> FitResult:
             f"too few points: {terms} parameters are to be fitted, and {is_blend.sum()} points are of a blend."
         )
     fitted, spread = points.fitted(built_in(*points.fluids), terms)
-    deviations, left_out = points.deviations(fitted), points.left_out(fitted, terms, isotherms_of(points.temperature))
+    deviations = points.deviations(fitted)
+    left_out = points.left_out(fitted, terms, isotherms_of(points.temperature))
     if np.isnan(deviations).all():
         raise InputError("the equation of state has no bubble or dew point at any of these states.")
     warn(_without_value(deviations))

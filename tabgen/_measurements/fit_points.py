@@ -72,7 +72,8 @@ class Points:
             raise InputError(f"too few points: none of them is {kind}.")
         rows = ", ".join(map(str, data.points["row"][~usable][:10]))
         warn(f"{np.sum(~usable)} points are not {kind}, and are left out: rows {rows}." if rows else "")
-        self.values, temperature = values[usable], data.points["temperature"][usable]
+        self.values = values[usable]
+        temperature = data.points["temperature"][usable]
         self.provenance = {
             "source": ", ".join(dict.fromkeys(data.points["source"][usable])),
             "temperatures": [float(temperature.min()), float(temperature.max())],
@@ -91,7 +92,8 @@ class Points:
     def solve(self, problem: Unknowns, used: Array) -> tuple[Array, Array]:
         start = problem.flat(problem.free)
         if self.model == "perkins2011":
-            pure, parts = self.substance.fluids[0], self._calculate(problem, start).parts
+            pure = self.substance.fluids[0]
+            parts = self._calculate(problem, start).parts
             assert parts
             reduced = (
                 self.states.temperature[used] / pure.critical_temperature,
@@ -108,7 +110,8 @@ class Points:
 
     def left_out(self, problem: Unknowns) -> Array:
         """Each point's deviation from a fit without it and a fifth of the others; NaN if those cannot be made."""
-        found, fold = np.full(self.values.size, np.nan), np.random.default_rng(0).permutation(self.values.size) % _FOLDS
+        found = np.full(self.values.size, np.nan)
+        fold = np.random.default_rng(0).permutation(self.values.size) % _FOLDS
         for number in np.unique(fold):
             omitted = fold == number
             if np.sum(~omitted) >= problem.flat(problem.free).size:

@@ -143,7 +143,8 @@ def _composition(sheet: Spreadsheet, substance: Substance, rows: Array) -> Array
 
 
 def _states(sheet: Spreadsheet, density_unit: str) -> pd.DataFrame:
-    count, temperature = len(sheet.rows), sheet.in_si("temperature", "K")
+    count = len(sheet.rows)
+    temperature = sheet.in_si("temperature", "K")
     if temperature is None:
         raise InputError(f"{sheet.origin}: there is no column for the temperature.")
     units = {"temperature": "K", "pressure": "Pa", "density": density_unit, "quality": "1"}
@@ -198,7 +199,8 @@ def _substances(
 def measurements_in(
     sheet: Spreadsheet, source: str, fluid: Substance | None, own: Mapping[str, SimpleFluid], skipped: Skipped
 ) -> list[Measurements]:
-    count, measured = len(sheet.rows), list(_values(sheet))
+    count = len(sheet.rows)
+    measured = list(_values(sheet))
     column = sheet.column("density", "kg m-3", "mol m-3")
     molar = column is not None and bool(conversion(sheet.unit(column), "mol m-3"))
     states = _states(sheet, "mol m-3" if molar else "kg m-3")
@@ -222,7 +224,8 @@ def measurements_in(
     states["source"] = [" ".join(filter(None, words)) or paper or source for words, paper in zip(texts, papers)]
     tables = [_checked_points(sheet, states, *each) for each in measured]
 
-    found, names = [], np.array(sheet.texts("fluid") or [""] * count)
+    found = []
+    names = np.array(sheet.texts("fluid") or [""] * count)
     for name, substance in _substances(sheet, names, fluid, own).items():
         rows = np.flatnonzero(names == name)
         if isinstance(substance, str):

@@ -119,7 +119,9 @@ def hotwire(
     heating = _positive(powers[inside].mean() if power is None and powers is not None else power, "W m-1", "power")
     absolute = rises[inside].min() > 100  # a wire's temperature, not its rise
     line = stats.linregress(np.log(time[inside]), rises[inside])
-    slope, spread, corrections = line.slope, line.stderr, "No correction is applied"
+    slope = line.slope
+    spread = line.stderr
+    corrections = "No correction is applied"
     if not slope > 0:
         raise InputError("the temperature does not rise over the window.")
     if wire_radius is not None:

@@ -8,14 +8,16 @@ from tabgen._state.model_source import in_any_order
 from tabgen._vocabulary.states import Pair
 from tabgen._vocabulary.variables import Array, Phase
 
-_SATURATED, _ROUNDING = ("temperature", "quality"), 2e-3
+_SATURATED = ("temperature", "quality")
+_ROUNDING = 2e-3
 
 
 def _saturated_in_truth(
     data: Measurements, calculator: Calculator, results: dict[str, Array], phase: str, quality: float
 ) -> Array:
     """The points that state this phase, were found in another, and lie on its line within their rounding."""
-    points, other = data.points, Phase.VAPOR if phase == "liquid" else Phase.LIQUID
+    points = data.points
+    other = Phase.VAPOR if phase == "liquid" else Phase.LIQUID
     rows = np.flatnonzero((points["phase"] == phase) & np.isin(results["phase"], [other, Phase.TWO_PHASE]))
     if not rows.size:
         return rows
@@ -38,7 +40,8 @@ def evaluate(data: Measurements, calculator: Calculator) -> dict[str, Array]:
         first, second = (data.points[name].to_numpy(float)[rows] for name in pair)
         calculator.check_pair(pair, second)
         compute(pair, first, second, rows)
-    stated, found = data.points["phase"].to_numpy(), results["phase"]
+    stated = data.points["phase"].to_numpy()
+    found = results["phase"]
     # A saturated state's rounded density, or its pressure, may fall on either side of the line.
     for phase, quality in (("liquid", 0.0), ("vapor", 1.0)):
         if (rows := _saturated_in_truth(data, calculator, results, phase, quality)).size:

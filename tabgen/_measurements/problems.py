@@ -43,13 +43,15 @@ def _shape_start(reduced_density: Array, terms: int | None) -> list[float]:
 
 def _shape_factors(substance: Substance, states: SinglePhases, transport_property: str, terms: int | None) -> Unknowns:
     """McLinden et al. 2000, section 2.6. A part that the data do not reach keeps its published values."""
-    published, reduced = mclinden2000.correlation(substance.fluids[0]), _reduced_density(substance, states)
+    published = mclinden2000.correlation(substance.fluids[0])
+    reduced = _reduced_density(substance, states)
     problem = Unknowns(
         {}, {"f_int": getattr(published, "f_int", [MODIFIED_EUCKEN]), "chi": getattr(published, "shape", [1.0])}
     )
     if (gas := reduced < _GAS).any():
         count = 2 if np.ptp(states.temperature[gas]) > 20 else 1
-        problem.free["f_int"], problem.scales["f_int"] = [MODIFIED_EUCKEN, 0.0][:count], [1e-3, 3e-6][:count]
+        problem.free["f_int"] = [MODIFIED_EUCKEN, 0.0][:count]
+        problem.scales["f_int"] = [1e-3, 3e-6][:count]
     if (reduced > _DENSE).any():
         problem.free["chi"] = _shape_start(reduced, terms)
     return problem
@@ -59,8 +61,10 @@ def _viscosity_shape(
     substance: Substance, states: SinglePhases, transport_property: str, terms: int | None
 ) -> Unknowns:
     """Without points in the gas, sigma is that which gives the default model's dilute gas."""
-    pure, reduced = substance.fluids[0], _reduced_density(substance, states)
-    (sigma, epsilon), temperature = scaled_potential(pure), states.temperature
+    pure = substance.fluids[0]
+    reduced = _reduced_density(substance, states)
+    sigma, epsilon = scaled_potential(pure)
+    temperature = states.temperature
     ratio = dilute_viscosity(temperature, pure.molar_mass, sigma, epsilon) / best_viscosity(pure).dilute(temperature)
     problem = Unknowns({}, {"psi": [1.0], "sigma": [sigma * np.sqrt(ratio.mean())], "epsilon": [epsilon]})
     if (reduced > _DENSE).any():

@@ -24,7 +24,8 @@ def read_measurements(
         raise InputError(f"data: expected a path or a list of paths, got {data!r:.80}.")
     own = own_fluids(fluids or {})
     wanted = None if fluid is None else resolve(fluid, own)
-    parts, skipped = [], Skipped()
+    parts = []
+    skipped = Skipped()
     for path in paths:
         if read_bytes(path, 200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
             parts += thermoml.measurements_in(decode(read_bytes(path), path), path, skipped)

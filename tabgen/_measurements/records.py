@@ -60,7 +60,8 @@ class Measurements:
 
     def by_state_pair(self) -> list[tuple[tuple[str, str], Array]]:
         """Each pair of state variables in use, with the points that it gives."""
-        left, found = np.ones(len(self.points), bool), []
+        left = np.ones(len(self.points), bool)
+        found = []
         for name in ("quality", "density", "pressure"):
             taken = left & self.points[name].notna().to_numpy()
             left &= ~taken

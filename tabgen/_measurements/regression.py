@@ -49,7 +49,8 @@ def orthogonal(
         powers = polyvander(state[1], terms)[:, 1:]
         return np.hstack([polyvander(state[0], 2), powers, powers * state[0][:, None]])
 
-    state, background = np.array([reduced_temperature, reduced_density]), values - critical
+    state = np.array([reduced_temperature, reduced_density])
+    background = values - critical
     relative = design(state) / values[:, None]
     _check_rank(relative)
     start = np.linalg.lstsq(relative, background / values, rcond=None)[0]

@@ -78,7 +78,8 @@ class SaturationPressures:
 
         All are NaN if there is one group only, or the rest do not determine the parameters.
         """
-        found, folds = np.full(groups.size, np.nan), groups % _MOST_FOLDS
+        found = np.full(groups.size, np.nan)
+        folds = groups % _MOST_FOLDS
         for fold in np.unique(folds) if np.ptp(groups) else ():
             if np.sum(folds != fold) < terms:
                 return np.full(groups.size, np.nan)

@@ -22,7 +22,8 @@ def _phase_and_heading(heading: Heading | None) -> tuple[str, Heading | None]:
 
 def by_phase(sheet: Spreadsheet) -> list[Spreadsheet]:
     """One sheet for each phase, with a column that names it. Any other kind of sheet stays as it is."""
-    columns, sheets = [_phase_and_heading(heading) for heading in sheet.headings], []
+    columns = [_phase_and_heading(heading) for heading in sheet.headings]
+    sheets = []
     for letter in dict.fromkeys(letter for letter, _ in columns if letter):
         headings = [heading if own in ("", letter) else None for own, heading in columns]
         owned = [i for i, (own, _) in enumerate(columns) if own == letter]

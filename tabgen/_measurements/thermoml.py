@@ -111,7 +111,8 @@ class _Block:
 
     def _mole_fractions(self, given: list[tuple[_Meaning, float]]) -> Array:
         """Each fraction, be it by mass or by mole, is one linear equation in the mole fractions."""
-        masses, count = self.substance.molar_masses / self.substance.molar_masses.mean(), len(self.order)
+        masses = self.substance.molar_masses / self.substance.molar_masses.mean()
+        count = len(self.order)
         rows = [np.ones(count)]
         for meaning, value in given:
             weights = masses if meaning.name == "mass fraction" else np.ones(count)
@@ -159,8 +160,10 @@ class _Block:
         return points
 
     def point(self, values: Element, about: Element, value: float) -> dict[str, Any]:
-        (title, unit), phase = _title(about), _PHASES.get(_text(about, "ePropPhase"), "")
-        name, fractions = _MEASURED[title], defaultdict(list)
+        title, unit = _title(about)
+        phase = _PHASES.get(_text(about, "ePropPhase"), "")
+        name = _MEASURED[title]
+        fractions = defaultdict(list)
         point: dict[str, Any] = dict.fromkeys(("temperature", "pressure", "density", "quality"), np.nan)
         for meaning, number in self._given(values):
             if meaning.name in ("mole fraction", "mass fraction"):
@@ -194,7 +197,8 @@ def _of_the_other_phase(substance: Substance, x: Array, temperature: float, know
     """By the equation of state."""
     other, quality = ("vapor", 0) if known == "liquid" else ("liquid", 1)
     names = [fraction_name("mole", name) for name in substance.names]
-    wanted, given = [f"{other}_{name}" for name in names], dict(zip(names[:-1], x))
+    wanted = [f"{other}_{name}" for name in names]
+    given = dict(zip(names[:-1], x))
     found = properties(substance.names, variables=wanted, temperature=temperature, quality=quality, **given)
     if found.to_array().isnull().any():
         raise CannotCompute(f"the equation of state of {substance.name} has no two phases at {temperature:g} K")

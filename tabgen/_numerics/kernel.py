@@ -68,7 +68,8 @@ class Kernel:
                 dispatcher, is_new = self._through(folder, signature)
         except (OSError, RuntimeError):  # nowhere to write: compile in every process
             _tell_of_compiling()
-            dispatcher, is_new = numba.njit(self.function, **self.options), False
+            dispatcher = numba.njit(self.function, **self.options)
+            is_new = False
             dispatcher.compile(signature)
         if is_new:
             _prune(folder.parent, self.name)
@@ -76,7 +77,8 @@ class Kernel:
 
     def _through(self, folder: Path, signature: tuple[object, ...]) -> tuple[Any, bool]:
         """The dispatcher, and whether it had to compile."""
-        source, seal = folder / "source.py", folder / "seal"
+        source = folder / "source.py"
+        seal = folder / "seal"
         if not source.exists():
             source.write_text(inspect.getsource(self.function), encoding="utf-8")
         code = self.function.__code__.replace(co_filename=str(source), co_firstlineno=1)

@@ -52,7 +52,9 @@ def narrowed(bracket: Bracket, at_a: float) -> Bracket:
         b, at_b, c, at_c = c, at_c, b, at_b
     if math.isnan(at_a) or at_a == 0.0 or abs(b - a) <= 2.0 * least_width:
         return Bracket(b if abs(at_b) < abs(at_a) else a, a, at_a, b, at_b, least_width, 0, not math.isnan(at_a))
-    along, rise, share = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b), 0.5
+    along = (a - b) / (c - b)
+    rise = (at_a - at_b) / (at_c - at_b)
+    share = 0.5
     if rise * rise < along and (1.0 - rise) ** 2 < 1.0 - along:  # the inverse parabola is monotonic
         share = at_a / (at_b - at_a) * at_c / (at_b - at_c)
         share += (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)

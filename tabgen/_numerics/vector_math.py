@@ -93,7 +93,8 @@ def log(x: float) -> float:
 def atan(x: float) -> float:
     for _ in range(3):  # each halves the angle
         x = x / (1.0 + math.sqrt(1.0 + x * x))
-    series, square = 0.0, -x * x
+    series = 0.0
+    square = -x * x
     for power in range(21, 0, -2):
         series = series * square + 1.0 / power
     return 8.0 * x * series

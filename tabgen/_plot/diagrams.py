@@ -50,7 +50,8 @@ def _plane(view: View, across: str, up: str, limits: Mapping[str, tuple[float, f
 
 def _isolines(view: View, name: str, plane: tuple[Array, Array], values: Array) -> None:
     levels = view.unit(name).round_values(values, _ISOLINES, name in _LOGARITHMIC)
-    colour, shown = _COLOURS[name], view.shown(name, values)
+    colour = _COLOURS[name]
+    shown = view.shown(name, values)
     lines = view.ax.contour(*plane, shown, view.shown(name, levels), colors=colour, linewidths=0.6, linestyles="-")
     view.ax.clabel(lines, fmt="%g", fontsize="x-small")
     view.ax.plot([], [], color=colour, linewidth=0.8, label=view.axis_label(name))

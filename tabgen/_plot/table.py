@@ -41,7 +41,8 @@ def plot(
     cycle: Mapping[str, ArrayLike] | None,
     fixed: Mapping[str, ArrayLike],
 ) -> Axes:
-    kind, view = choose("kind", kind, [*_OTHERS, *_OVER_COMPOSITION, *_CHARTS]), View(table, name, units, fixed)
+    kind = choose("kind", kind, [*_OTHERS, *_OVER_COMPOSITION, *_CHARTS])
+    view = View(table, name, units, fixed)
     if cycle is not None and kind not in _CHARTS:
         raise InputError(f"cycle: only the kinds {' and '.join(_CHARTS)} show one.")
     over_compositions = kind in (*_OVER_COMPOSITION, "error")

@@ -29,7 +29,9 @@ def _finish_plane(view: View) -> None:
 def colour_map(view: View) -> None:
     if min(view.nodes(view.first).size, view.nodes(view.second).size) < 2 or view.second == "quality":
         return isotherms(view)
-    first, second, ax = view.fine(view.first, 300), view.fine(view.second), view.ax
+    first = view.fine(view.first, 300)
+    second = view.fine(view.second)
+    ax = view.ax
     values = view.look_up(view.name, {view.first: first[:, None], view.second: second} | view.fractions)
     plane = view.shown(view.second, second), view.shown(view.first, first)
     if meanings := values.attrs.get("flag_meanings", "").split():
@@ -77,7 +79,8 @@ def isotherms(view: View) -> None:
 
 
 def models(view: View) -> None:
-    (along, across), held = _curve_axes(view), _held_values(view)
+    along, across = _curve_axes(view)
+    held = _held_values(view)
     value = held[(len(held) - 1) // 2]
     values, found = _curve(view, value, all_models=True)
     dimensions = [key for key in models_of(view.table) if key in found.dims]

@@ -22,7 +22,10 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array, describ
 
 class View:
     def __init__(self, table: xr.Dataset, variable: str | None, units: str, fixed: Mapping[str, object]) -> None:
-        self.table, self.layout, self.grid, self.units = table, layout_of(table), Grid(table), units
+        self.table = table
+        self.layout = layout_of(table)
+        self.grid = Grid(table)
+        self.units = units
         self.ax: Any = None
         available = available_variables(self.grid)
         listed = [dimension.removesuffix("_model") for dimension in models_of(table)]

@@ -70,7 +70,8 @@ def _with_units(origin: str, titles: list[str], units: list[str], body: list[Row
     """Each title of a numeric column, with the unit from the row below it."""
     joined = []
     for column, (title, cell) in enumerate(zip(titles, [*units, *[""] * len(titles)])):
-        unit, heading = unwrapped(cell), parse_heading(title, vocabulary)
+        unit = unwrapped(cell)
+        heading = parse_heading(title, vocabulary)
         numeric = _has_numbers([cells[column] for _, cells in body[:_HEADER_SEARCH] if column < len(cells)])
         if not (numeric and unit.strip(_DASHES)) or (heading and heading.unit == unit):
             joined.append(title)
@@ -83,7 +84,8 @@ def _with_units(origin: str, titles: list[str], units: list[str], body: list[Row
 
 def _sheet(origin: str, rows: list[Row], vocabulary: Vocabulary, typed: bool) -> Spreadsheet:
     (_, header), *body = rows
-    titles, above = [cell.strip() for cell in header], [header]
+    titles = [cell.strip() for cell in header]
+    above = [header]
     while body and _is_unit_row(body[0][1]):
         above.append(body.pop(0)[1])
         titles = _with_units(origin, titles, above[-1], body, vocabulary) if above[-1] != header else titles

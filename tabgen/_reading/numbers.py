@@ -24,7 +24,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     marks = set()
     for text in map(_tidy, cells):
         if not _EITHER.fullmatch(text):
-            point, comma = _POINT.fullmatch(text), _COMMA.fullmatch(text)
+            point = _POINT.fullmatch(text)
+            comma = _COMMA.fullmatch(text)
             if bool(point) != bool(comma):
                 marks.add("." if point else ",")
     return marks

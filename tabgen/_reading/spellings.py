@@ -133,7 +133,8 @@ def conversion(unit: str, target: str, difference: bool = False, basis: str | No
         column = {"mm": "mmHg", "cm": "cmHg"}.get(vacuum[1].lower(), "inHg")
         return Conversion(-float(registry().Quantity(1.0, column).m_as("Pa")), _ATMOSPHERE)
     gauge = _GAUGE.fullmatch(text) if target == "Pa" else None
-    factors, wanted = factors_of(gauge[1] if gauge else text), factors_of(target) or []
+    factors = factors_of(gauge[1] if gauge else text)
+    wanted = factors_of(target) or []
     if not factors:
         return None
     factor = _by_pint(factors, wanted)

@@ -71,7 +71,8 @@ class Spreadsheet:
         column = self.column(name, target)
         if column is None:
             return None
-        unit, title = self.unit(column), self.titles[column]
+        unit = self.unit(column)
+        title = self.titles[column]
         where = f"{self.origin}, column {title!r}"
         if not unit and not (assume_si or target == "1"):
             raise InputError(f"{where}: the unit is missing. Write it in the header row, as in '{title} ({target})'.")

@@ -45,7 +45,8 @@ def _is_text_in(raw: bytes, encoding: str) -> bool:
 
 def _likelihood(raw: bytes, encoding: str) -> tuple[int, float]:
     """How many units it spells, and which share of its other letters are everyday ones of its script."""
-    text, everyday = raw.decode(encoding), _CODE_PAGES[encoding][1]
+    text = raw.decode(encoding)
+    everyday = _CODE_PAGES[encoding][1]
     letters = [letter.encode(encoding, "replace") for letter in _UNITS.sub("", text) if letter > "~"]
     if encoding == "cp1252":  # whose words are mostly ASCII
         in_runs = sum(map(len, re.findall(r"[^\0-~]{3,}", text)))

@@ -79,7 +79,8 @@ class Calculator:
         and unstable liquids alone.
         """
         self.substance, self.selection, self.reference = substance, selection, reference
-        self.gas_only, self.names = substance.gas_only_pairs, usual_results(substance)
+        self.gas_only = substance.gas_only_pairs
+        self.names = usual_results(substance)
         self.names += [name for name in UNCERTAINTIES if name in asked and substance.has_equation]
         self.has_phases = not only_asked or any(map(is_two_phase, asked)) or not substance.has_equation
         if not self.has_phases:
@@ -92,16 +93,15 @@ class Calculator:
         if substance.has_equation:
             equation = equation_of(substance.fluids, substance.binaries)
             self.equation = shifted(equation, substance, reference) if reference else equation
-            self.flash, self.status = Locator(substance, self.equation), StateStatus(substance)
+            self.flash = Locator(substance, self.equation)
+            self.status = StateStatus(substance)
             self.surface_tension = SurfaceTension(substance.fluids)
 
     def compile(self) -> None:
         """Or load the kernels, on this thread, where Ctrl-C can stop it. The flash comes last."""
         if self.substance.has_equation:
-            temperature, x = (
-                np.full(1, 300.0),
-                np.full((len(self.substance.components), 1), 1 / len(self.substance.components)),
-            )
+            temperature = np.full(1, 300.0)
+            x = np.full((len(self.substance.components), 1), 1 / len(self.substance.components))
             found, _ = no_results(np.full(1, Region.LIGHT, np.int8), len(x), 0)
             self.as_one_phase(found._replace(temperature=temperature, density=np.ones(1)), x, liquid=False)
             self.flash(("temperature", "density"), temperature, np.full(1, np.nan), x)
@@ -118,7 +118,8 @@ class Calculator:
 
     def __call__(self, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False) -> dict[str, Array]:
         """Each result has the shape (*models, states). `x` holds mole fractions, NaN where there is no composition."""
-        results, found = {name: self._empty(name, first.size) for name in self.names}, None
+        results = {name: self._empty(name, first.size) for name in self.names}
+        found = None
         with np.errstate(all="ignore"):  # an undefined value is a NaN with a status, not a warning
             if self.substance.has_equation:
                 rough = not self.transport.uses_critical_point
@@ -211,7 +212,8 @@ class Calculator:
 
     def _fill_two_phase(self, out: dict[str, Array], found: Flashed, x: Array) -> None:
         """Fill all states as if they were two-phase or unsolved; the single-phase ones are overwritten."""
-        split, density = found.region == Region.SPLIT, found.density * weighted(self.substance.molar_masses, x)
+        split = found.region == Region.SPLIT
+        density = found.density * weighted(self.substance.molar_masses, x)
         unsolved = np.where(found.region == Region.FAILED, Status.FAILED, Status.UNDEFINED)
         values = {name: getattr(found, name) for name in ("temperature", "pressure", "enthalpy", "entropy", "quality")}
         values |= {"density": density, "internal_energy": found.enthalpy - found.pressure / density}

@@ -65,9 +65,12 @@ def _one_phase(models: PhaseModels, whole: Flashed, z: Array, phases: Coexisting
 
 def two_phase_results(models: PhaseModels, found: Flashed, phases: Coexisting, z: Array) -> dict[str, Array]:
     """Each has the shape (*models, states), and is NaN or undefined outside the envelope."""
-    count, inside = found.region.size, np.flatnonzero(np.isfinite(phases.vapor_amount))
-    found, z = Flashed._make(row[inside] for row in found), np.ascontiguousarray(z[:, inside])
-    phases, substance = Coexisting._make(row[..., inside] for row in phases), models.substance
+    count = found.region.size
+    inside = np.flatnonzero(np.isfinite(phases.vapor_amount))
+    found = Flashed._make(row[inside] for row in found)
+    z = np.ascontiguousarray(z[:, inside])
+    phases = Coexisting._make(row[..., inside] for row in phases)
+    substance = models.substance
     pressure = thermodynamics(
         models.equation, *map(as_compiled_for, (found.temperature, phases.vapor_density, phases.vapor_x))
     ).pressure

@@ -47,7 +47,8 @@ class ModelSource:
         return values
 
     def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
-        pair, second = ("pressure", "quality"), np.full(pressure.size, quality)
+        pair = ("pressure", "quality")
+        second = np.full(pressure.size, quality)
         self.calculator.check_pair(pair, second)
         return self.calculator.flash(pair, pressure, second, self._composition(fractions, pressure.size)).temperature
 
@@ -82,5 +83,6 @@ def in_any_order(
     if first.size == 1 or np.count_nonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) <= first.size // 5000:
         return calculator(pair, first, second, x, two_phase)
     order = np.lexsort(x)
-    found, back = calculator(pair, first[order], second[order], x[:, order], two_phase), np.argsort(order)
+    found = calculator(pair, first[order], second[order], x[:, order], two_phase)
+    back = np.argsort(order)
     return {name: each[..., back] for name, each in found.items()}

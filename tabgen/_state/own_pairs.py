@@ -29,9 +29,11 @@ def with_own_pairs(substance: Substance, given: object, folder: Path | None, all
             first, second = resolve(names).fluids
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-        binary, name = _changed(built_in(first, second), numbers, where), f"{first.name}/{second.name}"
+        binary = _changed(built_in(first, second), numbers, where)
+        name = f"{first.name}/{second.name}"
         if name not in known:
-            binary, name = binary.reversed(), f"{second.name}/{first.name}"
+            binary = binary.reversed()
+            name = f"{second.name}/{first.name}"
         if name in own:
             raise InputError(f"{where}: {name} is given twice.")
         if name in known:
@@ -60,7 +62,8 @@ def _entries(given: object, folder: Path | None) -> Iterator[tuple[str, list[str
             yield from _in_file(path, folder)
         return
     for key, numbers in as_table({} if given is None else given, "pairs").items():
-        where, names = f'pairs."{key}"', [name.strip() for name in key.split("/")]
+        where = f'pairs."{key}"'
+        names = [name.strip() for name in key.split("/")]
         if len(names) != 2:
             raise InputError(f'{where}: name two fluids, as in "CO2/Propane".')
         if not isinstance(numbers, str | os.PathLike):
@@ -76,7 +79,8 @@ def _entries(given: object, folder: Path | None) -> Iterator[tuple[str, list[str
 def _in_file(path: object, folder: Path | None) -> Iterator[tuple[str, list[str], object]]:
     if folder is None or not isinstance(path, str | os.PathLike):
         raise InputError(f"pairs: expected a table of pairs{' or a file' if folder else ''}, got {path!r:.80}.")
-    contents, where = read_toml(folder / path), os.fspath(path)
+    contents = read_toml(folder / path)
+    where = os.fspath(path)
     if "pairs" in contents:
         yield from _entries(as_table(contents["pairs"], f"{where} pairs"), None)
         return

@@ -116,7 +116,8 @@ class _Setup:
         self.calculator = Calculator(substance, select(models, substance), reference, asked, names is not None)
         dimensions = self.calculator.selection.dimensions
         self.results = {name: labels.standard_result(own, dimensions) for name, own in self.stored.items()}
-        self.attributes, self.caveats = provenance(self.calculator), caveats(substance, reference is not None)
+        self.attributes = provenance(self.calculator)
+        self.caveats = caveats(substance, reference is not None)
         critical = [each.critical_temperature for each in substance.components]
         self.plausible_temperatures = 0.25 * min(critical), max(1.4 * max(critical), 480)
 

@@ -80,7 +80,8 @@ def _one_model(
         if selection.parameters.setdefault(path.name, contents) != contents:
             raise InputError(f"models: two different parameter files are both named {path.name}.")
         fits, family = _applicable_fits(contents, path.name, transport_property, substance)
-        label, name = prefix + path.name, prefix + family
+        label = prefix + path.name
+        name = prefix + family
     else:
         label = name = canonical_name(transport_property, name)
         fits = ()

@@ -16,7 +16,8 @@ def as_table(value: object, where: str) -> Mapping[str, Any]:
 
 def checked_keys(value: object, where: str, known: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
     """A table with its keys, given in any letter case, spelt as in `known`."""
-    table, known = {}, list(known)
+    table = {}
+    known = list(known)
     for key, item in as_table(value, where).items():
         name = choose(f"{where} key", key, known)
         if name in table:

@@ -45,7 +45,8 @@ class Transport:
         return values
 
     def _stacked(self, states: SinglePhases, status: Array, known: dict[int, Values]) -> dict[str, Array]:
-        values, missing = {}, np.full(status.size, np.nan)
+        values = {}
+        missing = np.full(status.size, np.nan)
         for name, models in self.models.items():
             found = [_checked(known.get(id(model)) or model(states), status) for model in models.values()]
             found = found or [Values(missing, np.full(status.size, Status.UNDEFINED, np.int8))]
@@ -64,7 +65,8 @@ class Transport:
 
 def _checked(values: Values, status: Array) -> Values:
     """No model's value leaves as a number unless it is positive and finite."""
-    status, bad = np.maximum(values.status, status), ~((values.total > 0) & (values.total < np.inf))
+    status = np.maximum(values.status, status)
+    bad = ~((values.total > 0) & (values.total < np.inf))
     if not bad.any():
         return values._replace(status=status)
     status = raised(status, Status.UNDEFINED, bad)

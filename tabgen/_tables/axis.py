@@ -67,7 +67,8 @@ class AxisSpec:
         core = max(core * high, 0.15 * (high - low))
         offsets = np.geomspace(0.01 * core, max(self.high - self.low, core), 20 * points)
         fine = np.unique(np.clip(np.concatenate([usual, low - offsets, high + offsets]), self.low, self.high))
-        within, beyond = np.clip(fine, low, high) - low, np.maximum(fine - high, 0) - np.maximum(low - fine, 0)
+        within = np.clip(fine, low, high) - low
+        beyond = np.maximum(fine - high, 0) - np.maximum(low - fine, 0)
         crowded = np.sign(beyond) * ((np.abs(beyond) + core) ** 0.4 - core**0.4) + 0.4 * core**-0.6 * within
         crowded = (crowded - crowded[0]) / (crowded[-1] - crowded[0])
         position = share * crowded + (1 - share) * np.interp(fine, usual, np.linspace(0, 1, usual.size))
@@ -79,12 +80,14 @@ class AxisSpec:
 
         shift = 1e-4 * self.high if self.low == 0 else 0.0
         turn = _BLEND.get(self.name, 0.1) * self.high
-        low, high = (self.low + shift) / turn, (self.high + shift) / turn
+        low = (self.low + shift) / turn
+        high = (self.high + shift) / turn
         return turn * wrightomega(np.linspace(low + np.log(low), high + np.log(high), points)) - shift
 
 
 def parse_axis(name: str, given: object, tolerance_given: bool) -> AxisSpec:
-    where, units = f"grid.{name}", describe(name).units
+    where = f"grid.{name}"
+    units = describe(name).units
     if not isinstance(given, Mapping):
         values = np.atleast_1d(array_in_si(given, units, where))
         if values.ndim != 1 or not values.size or np.isnan(values).any():

@@ -100,7 +100,8 @@ def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int |
     missing = [start for start in starts if not spool.holds(start)]
     if earlier := len(starts) - len(missing):
         _LOG.info("Resuming: %d of %d chunks are already done.", earlier, len(starts))
-    label, lock = f"{math.prod(sweep.config.shape):,} nodes", threading.Lock()
+    label = f"{math.prod(sweep.config.shape):,} nodes"
+    lock = threading.Lock()
     if missing and client is None:
         sweep.warm_up()  # here, where Ctrl-C can stop it
     with tqdm(total=len(starts), initial=earlier, desc=label, unit="chunk", disable=not progress) as bar:

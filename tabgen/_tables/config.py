@@ -188,7 +188,8 @@ def _check_grid(axes: tuple[AxisSpec, ...]) -> None:
 def _variables(given: object, substance: Substance, pair: tuple[str, str]) -> tuple[str, ...]:
     """Flags are always kept: look-ups need the phase, and no value should go without its status."""
     usual = usual_results(substance)
-    given, available = usual if given is None else given, [*usual, *(UNCERTAINTIES if substance.has_equation else ())]
+    given = usual if given is None else given
+    available = [*usual, *(UNCERTAINTIES if substance.has_equation else ())]
     if not isinstance(given, list | tuple) or not given:
         raise InputError(f"output.variables: expected a list of names, got {given!r:.80}.")
     if wrong := [name for name in given if str(name).strip().lower() not in map(str.lower, available)]:

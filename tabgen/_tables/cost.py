@@ -72,7 +72,8 @@ def _time_of_chunks(sweep: Sweep) -> tuple[float, float]:
 
 def _time_of_verifying(sweep: Sweep) -> float:
     """The models at its states, and the look-ups, which take about as long as preparing their values."""
-    config, random = sweep.config, np.random.default_rng(0)
+    config = sweep.config
+    random = np.random.default_rng(0)
     share = 10
     states = sampled_states(sweep.nodes, sweep.layout, VERIFIED_STATES // share, random, None)
     first, second = (states[name] for name in sweep.layout.pair)

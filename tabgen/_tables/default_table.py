@@ -36,7 +36,8 @@ def table(fluid: str | Sequence[str], *, reference_state: str | None = None) -> 
     >>> round(float(r134a.tabgen.lookup("temperature", pressure="3 bar", superheat=10).temperature), 1)
     283.8
     """
-    substance, most_bytes = resolve(fluid), size_setting(_SETTING, _USUAL_SIZE)
+    substance = resolve(fluid)
+    most_bytes = size_setting(_SETTING, _USUAL_SIZE)
     what = repr((substance.name, reference_state, source_digest(), version("CoolProp")))
     path = (
         cache_folder()

@@ -36,7 +36,8 @@ def refined(config: Config) -> Config:
     }
     if config.tolerance is None or not counts:
         return config
-    aim, given = _AIM * config.tolerance, math.prod(config.shape)
+    aim = _AIM * config.tolerance
+    given = math.prod(config.shape)
     for _ in range(_ROUNDS):
         trial = replace(
             config, axes=tuple(replace(axis, points=counts.get(axis.name, axis.points)) for axis in config.axes)
@@ -56,7 +57,8 @@ def refined(config: Config) -> Config:
 
 def statement(tolerance: float, errors: Errors) -> tuple[bool, str]:
     """Whether the tolerance is met at 99 % of the states, and words that say where it is not."""
-    met, lines = True, []
+    met = True
+    lines = []
     for name in _judged(errors):
         own = errors.by_variable[name]
         counted = ~errors.critical & ~np.isnan(own)

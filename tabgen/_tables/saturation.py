@@ -53,7 +53,8 @@ def line_descriptions(config: Config) -> dict[str, tuple[tuple[str, ...], dict[s
     def about(name: str, long_name: str) -> dict[str, str]:
         return {"long_name": long_name, "units": VARIABLES[name].units}
 
-    compositions, first = config.layout.composition_axes, config.layout.pair[0]
+    compositions = config.layout.composition_axes
+    first = config.layout.pair[0]
     on_lines = {
         f"{line}_{name}": ((*compositions, first), about(name, f"{name} on the {line} line"))
         for line in _LINES
@@ -65,7 +66,9 @@ def line_descriptions(config: Config) -> dict[str, tuple[tuple[str, ...], dict[s
 def lines(config: Config) -> dict[str, Array]:
     fractions = np.meshgrid(*(axis.nodes() for axis in config.axes[:-2]), indexing="ij")
     x = mole_fractions(config.substance, config.layout.basis, [each.ravel() for each in fractions], 1)
-    shape, first, found = config.shape[:-2], config.layout.pair[0], {}
+    shape = config.shape[:-2]
+    first = config.layout.pair[0]
+    found = {}
     with np.errstate(all="ignore"):
         for line, quality in _LINES.items():
             states = _flash(config, (first, "quality"), config.axes[-2].nodes()[None], quality, x)
@@ -78,7 +81,9 @@ def lines(config: Config) -> dict[str, Array]:
 
 class _SurfaceNodes:
     def __init__(self, config: Config) -> None:
-        self.config, layout, fractions = config, config.layout, config.axes[:-2]
+        self.config = config
+        layout = config.layout
+        fractions = config.axes[:-2]
         self.varied = [i for i, axis in enumerate(fractions) if axis.low < axis.high]
         self.fixed = {i: axis.low for i, axis in enumerate(fractions) if i not in self.varied}
         share_nodes, depth_nodes, position_nodes = (
@@ -89,7 +94,8 @@ class _SurfaceNodes:
         for axis in (fractions[i] for i in self.varied):
             high = axis.high / least if least > axis.high else 1.0
             self.shares.append(_clustered(min(axis.low / max(most, 1e-12), high - 1e-6), high, share_nodes))
-            most, least = most - axis.low, least - axis.high
+            most = most - axis.low
+            least = least - axis.high
         if config.substance.mole_fractions:
             self.x = np.array(config.substance.mole_fractions)[:, None]
         else:
@@ -101,13 +107,15 @@ class _SurfaceNodes:
         self.span = self._span()
         if not (found.open_below < (1 - self.span) * found.hottest_temperature).all():
             # Such a mixture boils over a wide range, and its phases change most along the isotherm.
-            depth_nodes, position_nodes = depth_nodes // 2 + 1, 2 * position_nodes - 1
+            depth_nodes = depth_nodes // 2 + 1
+            position_nodes = 2 * position_nodes - 1
         self.depth = np.linspace(0, 1, depth_nodes)
         self.position = _clustered(0, 1, position_nodes)
 
     def _span(self) -> float:
         """How far below its top, as a share of that temperature, the surface reaches."""
-        found, axis = self.landmarks, self.config.axes[-2]
+        found = self.landmarks
+        axis = self.config.axes[-2]
         if axis.name == "temperature":
             coldest = np.full(self.x.shape[1], axis.low)
         else:
@@ -170,8 +178,10 @@ def surface_cost(config: Config) -> tuple[int, int, float]:
 
 def surface_contents(config: Config, workers: int | None = None) -> dict[str, ArrayLike]:
     """What `as_coordinate` packs."""
-    surface, names = _SurfaceNodes(config), config.layout.composition_axes
-    count, size = surface.x.shape[1], surface.depth.size * surface.position.size
+    surface = _SurfaceNodes(config)
+    names = config.layout.composition_axes
+    count = surface.x.shape[1]
+    size = surface.depth.size * surface.position.size
     groups = np.array_split(np.arange(count), min(-(-count * size // _NODES_AT_ONCE), count))
     parts = [surface.part(groups[0])]  # on this thread, where Ctrl-C can stop the compiler
     with ThreadPoolExecutor(workers or cpu_count()) as pool:

@@ -74,7 +74,8 @@ def run_on_cluster(sweep: Sweep, starts: Sequence[Index], spool: Spool, done: Do
 
     from distributed import Future, KilledWorker, wait
 
-    pickled, waiting = cloudpickle.dumps((sweep, spool), protocol=4), iter(starts)
+    pickled = cloudpickle.dumps((sweep, spool), protocol=4)
+    waiting = iter(starts)
     token = spool.folder / f"{uuid.uuid4().hex}.token"
     token.touch()
     running: dict[Future, Index] = {}

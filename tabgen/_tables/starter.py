@@ -69,7 +69,8 @@ def default_densities(substance: Substance, coldest: float) -> tuple[float, floa
             _mean(substance, masses) / _mean(substance, 1 / np.array(each)) for each in (liquids, vapors)
         )
     else:
-        densest, thinnest = max(masses * liquids), min(masses * vapors)
+        densest = max(masses * liquids)
+        thinnest = min(masses * vapors)
     return _rounded(min(densest / 1e4, 0.3 * thinnest), 1, up=False), _rounded(1.05 * densest, 3, up=True)
 
 

@@ -37,7 +37,8 @@ def _chunk_shape(config: Config, chunks: int | Mapping[str, int] | None) -> tupl
         return tuple(
             min(whole_number(chunks.get(n, size), f"chunks.{n}"), size) for n, size in zip(names, config.shape)
         )
-    budget, shape = whole_number(_CHUNK_NODES if chunks is None else chunks, "chunks"), []
+    budget = whole_number(_CHUNK_NODES if chunks is None else chunks, "chunks")
+    shape = []
     for size in reversed(config.shape):
         shape.append(math.ceil(size / math.ceil(size / budget)))
         budget = max(budget // size, 1)
@@ -138,7 +139,8 @@ class Sweep:
         return sample | {"molar_masses": self.layout.molar_masses}
 
     def _attributes(self) -> dict[str, object]:
-        substance, libraries = self.config.substance, ("CoolProp", "numba", "numpy", "xarray", "dask")
+        substance = self.config.substance
+        libraries = ("CoolProp", "numba", "numpy", "xarray", "dask")
         attributes = {
             "Conventions": "CF-1.11",
             "title": f"Properties of {substance.name}",

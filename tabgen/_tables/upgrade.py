@@ -37,7 +37,8 @@ def _refuse_edited_state(grid: Grid) -> None:
 
 def _from_format_1(grid: Grid, contents: dict[str, Any]) -> xr.Variable:
     """Its checksums have shown that the nodes are as they were built, so they can be sampled now."""
-    table, where = grid.table, sampled_nodes(grid.shape)
+    table = grid.table
+    where = sampled_nodes(grid.shape)
     names = [str(name) for name, each in table.data_vars.items() if set(each.dims) == set(table["phase"].dims)]
     sample = sample_contents(
         grid.nodes, where, {name: grid.in_si(name, grid.stored(Field(name))[where]) for name in names}
@@ -105,7 +106,8 @@ def write_anew(table: xr.Dataset, path: Path) -> None:
 
 
 def _write(table: xr.Dataset, path: Path, as_store: bool) -> None:
-    version, folder = {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, None
+    version = {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}
+    folder = None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(".unfinished", ".", path.parent))

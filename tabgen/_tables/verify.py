@@ -63,9 +63,11 @@ def _tiles(table: xr.Dataset, layout: Layout, random: np.random.Generator) -> li
     widths = dict.fromkeys(layout.composition_axes, 4) | dict(zip(layout.pair, (_TILE_ROWS, _TILE_COLUMNS)))
     tiles = []
     for _ in range(_TILES):
-        window, inner = {}, dict(nodes)
+        window = {}
+        inner = dict(nodes)
         for name, size in sizes.items():
-            width, margin = min(widths[name], size), 1 if widths[name] == 4 else 6
+            width = min(widths[name], size)
+            margin = 1 if widths[name] == 4 else 6
             first = int(np.clip(random.integers(size) - width // 2, 0, size - width))
             window[name] = slice(first, first + width)
             end = first + width
@@ -113,22 +115,23 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
     grid = Grid(tile)
     two_phase_names = [name for name in two_phase_results(grid) if not describe(name).flags]
     exact = in_any_order(calculator, layout.pair, first, second, x, two_phase=bool(two_phase_names))
-    real, critical = exact["phase"] != NO_PHASE, np.zeros(first.size, bool)
+    real = exact["phase"] != NO_PHASE
+    critical = np.zeros(first.size, bool)
     if calculator.substance.has_equation:
         found = calculator.flash(layout.pair, first, second, x)
-        reduced_temperature, reduced_density = (
-            found.temperature / found.critical_temperature,
-            found.density / found.critical_density,
-        )
+        reduced_temperature = found.temperature / found.critical_temperature
+        reduced_density = found.density / found.critical_density
         critical = (np.abs(reduced_temperature - 1) < 0.02) & (np.abs(reduced_density - 1) < 0.5)
     names = [name for name in VARIABLES if name in tile.data_vars and not VARIABLES[name].flags]
     two_phase = exact["phase"] == Phase.TWO_PHASE
     chosen = {name: tile[name] for name in tile.coords if str(name).endswith("_model") and not tile[name].ndim}
 
     def of_variables(some: list[str]) -> dict[str, Array]:
-        looked_up, errors = tile.copy().tabgen.lookup(some, outside="nan", **states).assign_coords(chosen), {}
+        looked_up = tile.copy().tabgen.lookup(some, outside="nan", **states).assign_coords(chosen)
+        errors = {}
         for name in some:
-            values, scale = looked_up[name], describe(name).least_scale
+            values = looked_up[name]
+            scale = describe(name).least_scale
             whole = _exact_like(exact, CONDUCTIVITY, values, calculator) if name in CONDUCTIVITY_PARTS else scale
             errors[name] = _relative(
                 grid.in_si(name, values.values), _exact_like(exact, name, values, calculator), whole
@@ -151,9 +154,11 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
 
 
 def lookup_errors(table: xr.Dataset, calculator: Calculator, count: int, along: str | None = None) -> Errors:
-    layout, random = layout_of(table), np.random.default_rng(0)
+    layout = layout_of(table)
+    random = np.random.default_rng(0)
     tiles = _tiles(table, layout, random)
-    share, parts = max(count // len(tiles), 1), []
+    share = max(count // len(tiles), 1)
+    parts = []
     while tiles:  # each is let go once used, with the values that it has loaded
         tile, nodes = tiles.pop()
         parts.append(_compare(tile, sampled_states(nodes, layout, share, random, along), calculator, layout))

@@ -42,7 +42,8 @@ class StoreSpool(Spool):
         with np.load(io.BytesIO(chunk), allow_pickle=False) as archive:
             entries = dict(archive)
         for name in self._models:
-            values, path = entries.pop(name).tobytes(), self._chunk_path(name, start)
+            values = entries.pop(name).tobytes()
+            path = self._chunk_path(name, start)
             path.parent.mkdir(parents=True, exist_ok=True)
             self.write_whole(path, values)
             entries[f"{name} crc"] = np.array(zlib.crc32(values))

@@ -24,7 +24,8 @@ def scaled_components(states: SinglePhases, correlations: Sequence[Correlation])
     density = states.density + LEAST_DELTA / states.thermodynamics.reducing_volume  # never quite zero, as theirs
     scaled = []
     for fraction, state, correlation in zip(states.x, states.components, correlations):
-        root, size = np.sqrt(state.temperature / states.temperature), np.cbrt(density / state.density)
+        root = np.sqrt(state.temperature / states.temperature)
+        size = np.cbrt(density / state.density)
         parts = np.sqrt(root), size, correlation.residual(*state) * size * size / root
         if np.isnan(parts[2]).any():  # an absent component must not spoil the others
             parts = tuple(np.where(fraction > 0, part, 1.0) for part in parts)  # type: ignore[assignment]

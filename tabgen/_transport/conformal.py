@@ -55,13 +55,18 @@ def conformal_state(
 def _step(scratch: Array, k: int, energy: float, compressibility: float, u: float, v: float) -> tuple[float, float]:
     """The Gauss-Newton step in u = ln(tau) and v = ln(delta), each counted from shape factors of one."""
     a_d, a_t, a_dd, a_dt = scratch[A_D + k], scratch[A_T + k], scratch[A_DD + k], scratch[A_DT + k]
-    first, second = scratch[A + k] - energy, a_d - compressibility
+    first = scratch[A + k] - energy
+    second = a_d - compressibility
     delta = exp(scratch[LN_DELTA + k] - v)
     penalty = _PENALTY**2 + _GAS_PENALTY**2 * exp(-4.0 * delta * delta)
-    by_u, by_v = a_t * first + a_dt * second + penalty * u, a_d * first + a_dd * second + penalty * v
-    uu, uv, vv = a_t * a_t + a_dt * a_dt + penalty, a_t * a_d + a_dt * a_dd, a_d * a_d + a_dd * a_dd + penalty
+    by_u = a_t * first + a_dt * second + penalty * u
+    by_v = a_d * first + a_dd * second + penalty * v
+    uu = a_t * a_t + a_dt * a_dt + penalty
+    uv = a_t * a_d + a_dt * a_dd
+    vv = a_d * a_d + a_dd * a_dd + penalty
     inverse = 1.0 / (uu * vv - uv * uv)
-    du, dv = (uv * by_v - vv * by_u) * inverse, (uv * by_u - uu * by_v) * inverse
+    du = (uv * by_v - vv * by_u) * inverse
+    dv = (uv * by_u - uu * by_v) * inverse
     damping = 1.0 / max(1.0, 10.0 * abs(du), 10.0 * abs(dv))
     return damping * du, damping * dv
 
@@ -70,16 +75,28 @@ def _step(scratch: Array, k: int, energy: float, compressibility: float, u: floa
 def _match(equation: Equation, component: int, tau: Array, delta: Array, energy: Array, z: Array) -> Array:
     out = np.empty((2, tau.size))
     scratch, lanes, index = np.empty(SCRATCH_SIZE), np.empty(8 * BLOCK), np.empty(BLOCK, np.int64)
-    tau_0, delta_0, target_a, target_z = 0, BLOCK, 2 * BLOCK, 3 * BLOCK
-    u, v, du, dv = 4 * BLOCK, 5 * BLOCK, 6 * BLOCK, 7 * BLOCK
+    tau_0 = 0
+    delta_0 = BLOCK
+    target_a = 2 * BLOCK
+    target_z = 3 * BLOCK
+    u = 4 * BLOCK
+    v = 5 * BLOCK
+    du = 6 * BLOCK
+    dv = 7 * BLOCK
     for start in range(0, tau.size, BLOCK):
-        taus, deltas, energies, zs = tau[start:], delta[start:], energy[start:], z[start:]
+        taus = tau[start:]
+        deltas = delta[start:]
+        energies = energy[start:]
+        zs = z[start:]
         count = min(BLOCK, taus.size)
         for k in range(count):
             lanes[tau_0 + k], lanes[delta_0 + k] = log(taus[k]), log(deltas[k] + LEAST_DELTA)
-            lanes[target_a + k], lanes[target_z + k], index[k] = energies[k], zs[k], start + k
+            lanes[target_a + k] = energies[k]
+            lanes[target_z + k] = zs[k]
+            index[k] = start + k
             # A liquid is approached from the dense side, away from its limit of stability.
-            lanes[u + k], lanes[v + k] = 0.0, 0.04 * min(max(deltas[k] - 1.5, 0.0), 1.5)
+            lanes[u + k] = 0.0
+            lanes[v + k] = 0.04 * min(max(deltas[k] - 1.5, 0.0), 1.5)
         for iteration in range(200):
             for k in range(count):
                 scratch[LN_TAU + k] = lanes[tau_0 + k] + lanes[u + k]
@@ -89,7 +106,8 @@ def _match(equation: Equation, component: int, tau: Array, delta: Array, energy:
             share = 1.0 if iteration < 15 else 0.4  # ends the overshoot that large residuals cause
             for k in range(count):
                 step = _step(scratch, k, lanes[target_a + k], lanes[target_z + k], lanes[u + k], lanes[v + k])
-                lanes[du + k], lanes[dv + k] = share * step[0], share * step[1]
+                lanes[du + k] = share * step[0]
+                lanes[dv + k] = share * step[1]
             # Each state stops by itself, so that its value does not depend on its neighbours.
             unfinished = 0
             for k in range(count):
@@ -102,7 +120,8 @@ def _match(equation: Equation, component: int, tau: Array, delta: Array, energy:
                     index[unfinished] = index[k]
                     unfinished += 1
                 else:
-                    out[0, index[k]], out[1, index[k]] = lanes[u + k] if size < 1e-5 else np.nan, lanes[v + k]
+                    out[0, index[k]] = lanes[u + k] if size < 1e-5 else np.nan
+                    out[1, index[k]] = lanes[v + k]
             count = unfinished
             if count == 0:
                 break

@@ -71,7 +71,8 @@ class _MappedFluid:
     ) -> None:
         self.fluid, self.basis, self.shape = pure, basis, shape
         self.potential = potential or scaled_potential(pure)
-        self.equation, self.reference = equation_of((pure,)), reference or ReferenceFluid()
+        self.equation = equation_of((pure,))
+        self.reference = reference or ReferenceFluid()
         self.mass_ratio = pure.molar_mass / self.reference.fluid.molar_mass
 
     def dilute_viscosity(self, temperature: Array) -> Array:
@@ -118,7 +119,8 @@ class MappedConductivity(_MappedFluid):
         reference: ReferenceFluid | None = None,
     ) -> None:
         super().__init__(pure, basis, chi, potential, reference)
-        self.f_int, self.crossover = f_int, typical_crossover(pure)
+        self.f_int = f_int
+        self.crossover = typical_crossover(pure)
 
     def dilute(self, temperature: Array) -> Array:
         f_int = polyval(temperature, self.f_int)

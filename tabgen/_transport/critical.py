@@ -80,7 +80,9 @@ def _mix(parameters: Array, x: Array) -> Array:
     mixed = np.zeros((parameters.shape[1], x.shape[1]))
     for i in range(len(x)):
         for column in range(len(mixed)):
-            value, target, share = parameters[i, column], mixed[column], x[i]
+            value = parameters[i, column]
+            target = mixed[column]
+            share = x[i]
             for k in range(share.size):
                 target[k] += share[k] * value
     return mixed
@@ -105,7 +107,9 @@ def _enhancement(
         bracket = scale[k] * delta[k] * tau[k] * (softness - 1.0 / (1.0 + a_d[k] + a_dd[k]))
         xi[k] = xi_0[k] * exp(exponent[k] * log(bracket)) if bracket > 1e-20 else 0.0  # eq. 10
     for k in range(xi.size):
-        y, ratio, rarity = xi[k] / cutoff[k], cv[k] / cp[k], critical_delta[k] / delta[k]
+        y = xi[k] / cutoff[k]
+        ratio = cv[k] / cp[k]
+        rarity = critical_delta[k] / delta[k]
         omega = (1.0 - ratio) * atan(y) + ratio * y  # eq. 8
         omega_0 = 1.0 - exp(-y / (1.0 + y * y * y * rarity * rarity * (1.0 / 3.0)))  # eq. 9
         factor = r_0[k] * BOLTZMANN * temperature[k] / (3.0 * math.pi**2 * viscosity[k] * xi[k])

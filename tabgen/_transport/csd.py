@@ -28,7 +28,8 @@ class Csd(NamedTuple):
     def pressure(self, temperature: Array, volume: Array, x: Array) -> tuple[Array, Array]:
         """The pressure (eq. A1) and its derivative by molar density (eq. A10)."""
         a, b = self.parameters(temperature, x)
-        y, rt = b / (4 * volume), GAS_CONSTANT * temperature
+        y = b / (4 * volume)
+        rt = GAS_CONSTANT * temperature
         pressure = rt / volume * (1 + y + y**2 - y**3) / (1 - y) ** 3 - a / (volume * (volume + b))
         slope = rt * (1 + 4 * y + 4 * y**2 - 4 * y**3 + y**4) / (1 - y) ** 4 - a * (2 * volume + b) / (volume + b) ** 2
         return pressure, slope

@@ -20,7 +20,8 @@ def _temperatures(fluids: tuple[Fluid, ...]) -> Array:
 
 def _saturation_error(csd: Csd, temperature: Array, pressure: Array, x: Array) -> Array:
     """ln of the sum of the vapour's fractions at a given pressure, which is zero at the bubble point."""
-    liquid, y = csd.ln_fugacities(temperature, csd.volume(temperature, pressure, x, liquid=True), x), x
+    liquid = csd.ln_fugacities(temperature, csd.volume(temperature, pressure, x, liquid=True), x)
+    y = x
     for _ in range(1 if len(x) == 1 else 15):
         amounts = x * np.exp(liquid - csd.ln_fugacities(temperature, csd.volume(temperature, pressure, y, False), y))
         y = amounts / amounts.sum(axis=0)
@@ -49,7 +50,8 @@ def _with_packing(y: float, temperature: Array, pressure: Array, volume: Array) 
 
 
 def _packing_error(y: float, temperature: Array, pressure: Array, volume: Array) -> float:
-    csd, x = _with_packing(y, temperature, pressure, volume), np.ones((1, 1))
+    csd = _with_packing(y, temperature, pressure, volume)
+    x = np.ones((1, 1))
     vapor = csd.ln_fugacities(temperature, csd.volume(temperature, pressure, x, liquid=False), x)
     return float(np.nan_to_num(csd.ln_fugacities(temperature, volume, x) - vapor, nan=-1.0)[0, 0])
 

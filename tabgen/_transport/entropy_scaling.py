@@ -46,11 +46,10 @@ class ScaledResidual:
     """Of a pure fluid or a blend."""
 
     def __init__(self, transport_property: str, fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...] = ()) -> None:
-        data, records = (
-            coefficients("entropy_scaling")[transport_property],
-            [_record(f, transport_property) for f in fluids],
-        )
-        self.is_viscosity, self.equation = transport_property == VISCOSITY, equation_of(fluids, binaries)
+        data = coefficients("entropy_scaling")[transport_property]
+        records = [_record(f, transport_property) for f in fluids]
+        self.is_viscosity = transport_property == VISCOSITY
+        self.equation = equation_of(fluids, binaries)
         self.exponents = np.array(data["exponents"])
         self.terms = np.array([n / xi**self.exponents for n, xi in records])
         self.masses = np.array([pure.molar_mass for pure in fluids]) / AVOGADRO
@@ -61,7 +60,8 @@ class ScaledResidual:
     def __call__(self, temperature: Array, density: Array, x: Array) -> Array:
         s, density = _entropy(self.equation, temperature, density, x)
         total = sum(weighted(terms, x) * s**exponent for terms, exponent in zip(self.terms.T, self.exponents))
-        packing, energy = np.cbrt(AVOGADRO * density / s) ** 2, BOLTZMANN * temperature
+        packing = np.cbrt(AVOGADRO * density / s) ** 2
+        energy = BOLTZMANN * temperature
         if self.is_viscosity:
             return np.expm1(np.minimum(total, 50)) * packing * np.sqrt(weighted(self.masses, x) * energy)
         root_of_mass = weighted(self.masses**1.5, x) / weighted(self.masses, x)  # its mean by mass, as Li et al. 2024

@@ -28,7 +28,8 @@ class Filippov:
 
     def __call__(self, states: SinglePhases) -> Values:
         w = converted(states.x, self.molar_masses, "mole", "mass")
-        values, worst = [], np.zeros(states.temperature.size, np.int8)
+        values = []
+        worst = np.zeros(states.temperature.size, np.int8)
         for component, model, fraction in zip(self.components, self.models, w):
             if isinstance(component, Fluid):
                 liquid = saturated_liquid(component, states.temperature)

@@ -21,12 +21,14 @@ class R134aViscosity:
         return 2.1357e-8 * np.sqrt(data["molar_mass"] * temperature) / (data["sigma"] ** 2 * cross_section)
 
     def residual(self, temperature: Array, density: Array) -> Array:
-        data, dense = self.data, self.data["dense"]
+        data = self.data
+        dense = self.data["dense"]
         ln_reduced = np.log(temperature / data["epsilon"])
         virial = sum(b * np.exp(t * ln_reduced) for b, t in zip(data["virial"]["b"], data["virial"]["t"]))
         initial = self.dilute(temperature) * virial * AVOGADRO * (1e-9 * data["sigma"]) ** 3 * density
 
-        tau, delta = data["critical_temperature"] / temperature, density / data["critical_density"]
+        tau = data["critical_temperature"] / temperature
+        delta = density / data["critical_density"]
         polynomial = sum(a * delta**d * tau**t for a, d, t in zip(dense["a"], dense["d"], dense["t"]))
         close_packed = data["close_packed"]["g"] / polyval(1 / tau, data["close_packed"]["polynomial"])
         # The tangent takes over before the pole, so that extrapolated values stay finite and rising.

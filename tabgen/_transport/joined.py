@@ -21,7 +21,9 @@ class ColdAndHot:
     """They pass into each other over the temperatures that both cover."""
 
     def __init__(self, cold: Correlation, hot: Correlation) -> None:
-        self.cold, self.hot, self.crossover = cold, hot, getattr(cold, "crossover", None)
+        self.cold = cold
+        self.hot = hot
+        self.crossover = getattr(cold, "crossover", None)
         self.basis = replace(cold.basis, max_temperature=hot.basis.max_temperature)
         self.shared = hot.basis.min_temperature, cold.basis.max_temperature
 
@@ -37,7 +39,9 @@ class GasAndDense:
     """The dilute gas of one correlation with the rest of another."""
 
     def __init__(self, gas: Correlation, dense: Correlation) -> None:
-        self.gas, self.dense, self.crossover = gas, dense, getattr(dense, "crossover", None)
+        self.gas = gas
+        self.dense = dense
+        self.crossover = getattr(dense, "crossover", None)
         self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; dilute gas: {gas.basis.citation}")
 
     def dilute(self, temperature: Array) -> Array:

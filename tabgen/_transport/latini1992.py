@@ -96,9 +96,11 @@ def form_constants(transport_property: str, component: Fluid | SimpleFluid) -> t
 def best_constants(transport_property: str, component: Fluid | SimpleFluid, fits: tuple[Fit, ...]) -> Constants:
     valid = coefficients("latini1992")["valid_reduced_temperature"][transport_property]
     if fit := find_fit(fits, "latini1992", component.name):
-        a, origin = fit.values["A"][0], fit.basis.citation
+        a = fit.values["A"][0]
+        origin = fit.basis.citation
     elif row := _row(transport_property, component):
-        a, origin = row["A"], "measurements"
+        a = row["A"]
+        origin = "measurements"
     else:
         return predicted_constants(transport_property, component)
     return Constants(a, *form_constants(transport_property, component), origin, valid, False)

@@ -25,7 +25,8 @@ def _of_pair(table: dict[str, Array], names: list[str]) -> Array | None:
 @cache
 def csd_equation(fluids: tuple[Fluid, ...]) -> Csd:
     """From the stored coefficients for the paper's blends, and fitted on the spot for any other."""
-    stored, names = coefficients("csd"), [pure.name for pure in fluids]
+    stored = coefficients("csd")
+    names = [pure.name for pure in fluids]
     if (interaction := _of_pair({pair: own["f_ij"] for pair, own in stored["pairs"].items()}, names)) is not None:
         return Csd(np.array([stored["fluids"][name] for name in names]), float(interaction))
     from tabgen._transport.csd_fit import fit_fluid, fit_interaction  # SciPy's optimisers are slow to import
@@ -36,13 +37,15 @@ def csd_equation(fluids: tuple[Fluid, ...]) -> Csd:
 
 class LinPate:
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
-        data, fit = coefficients("lin1992"), find_fit(fits, "lin1992", *substance.names)
+        data = coefficients("lin1992")
+        fit = find_fit(fits, "lin1992", *substance.names)
         self.c = fit.values["C"] if fit else _of_pair(data["blends"], substance.names)
         if self.c is None:
             raise InputError(f"it has coefficients for {', '.join(data['blends'])}; `tabgen fit` makes others")
         # Table 1 was fitted to Filippov's rule, not to measurements.
         self.basis = fit.basis if fit else Basis(data["citation"], **data["range"], predicted=True)
-        self.molar_masses, self.csd = substance.molar_masses, csd_equation(substance.fluids)
+        self.molar_masses = substance.molar_masses
+        self.csd = csd_equation(substance.fluids)
         self.critical_temperatures = [pure.critical_temperature for pure in substance.fluids]
 
     def describe(self) -> list[str]:

@@ -63,10 +63,12 @@ class CorrespondingStates:
         return [*lines, "blend: McLinden, Klein and Perkins 2000, section 3"] if len(lines) > 1 else lines
 
     def __call__(self, states: SinglePhases) -> Values:
-        temperature, masses = states.temperature, self.molar_masses / self.reference.fluid.molar_mass
+        temperature = states.temperature
+        masses = self.molar_masses / self.reference.fluid.molar_mass
         dilutes = [own.dilute(temperature) for own in self.correlations]
         if len(dilutes) == 1:
-            dilute, residual = dilutes[0], self.correlations[0].residual(temperature, states.density)
+            dilute = dilutes[0]
+            residual = self.correlations[0].residual(temperature, states.density)
             mass_factor = masses[0] ** -0.5
         else:
             dilute = mix_dilute(dilutes, [each(temperature) for each in self.dilute_viscosities], masses, states.x)

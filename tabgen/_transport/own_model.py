@@ -18,7 +18,8 @@ class OwnModel:
     uses_critical_point = True
 
     def __init__(self, name: str, kind: type[Model], substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
-        self.name, self.molar_masses = name, np.array([each.molar_mass for each in substance.fluids])
+        self.name = name
+        self.molar_masses = np.array([each.molar_mass for each in substance.fluids])
         self.model = kind(substance.names)
         # No digest can tell that a user's code is unchanged, so no build resumes from another's chunks.
         self.token = uuid.uuid4().hex
@@ -40,7 +41,8 @@ class OwnModel:
 
     def shown(self, states: SinglePhases) -> States:
         """Read-only, since other models go on to use the same arrays."""
-        thermo, molar_mass = states.thermodynamics, weighted(self.molar_masses, states.x)
+        thermo = states.thermodynamics
+        molar_mass = weighted(self.molar_masses, states.x)
         fields = {name: getattr(thermo, name) for name in ("density", "pressure", "entropy", "cp", "cv")} | {
             "speed_of_sound": thermo.speed_of_sound,
             "temperature": states.temperature,
@@ -53,7 +55,8 @@ class OwnModel:
         return States(mole_fractions=np.broadcast_to(states.x, states.x.shape), **views)
 
     def __call__(self, states: SinglePhases) -> Values:
-        temperature, parameters = states.temperature, {key: value[()] for key, value in self.parameters.items()}
+        temperature = states.temperature
+        parameters = {key: value[()] for key, value in self.parameters.items()}
         values = np.asarray(self.model.evaluate(self.shown(states), **parameters))
         if values.dtype.kind not in "if" or values.shape not in ((), temperature.shape):
             raise InputError(

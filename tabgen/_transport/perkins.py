@@ -50,7 +50,8 @@ def _residual(
 ) -> Array:
     out = np.zeros(temperature.size)
     for power in range(len(b) - 1, -1, -1):
-        constant, slope = b[power, 0], b[power, 1] / reducing_temperature
+        constant = b[power, 0]
+        slope = b[power, 1] / reducing_temperature
         for k in range(out.size):
             out[k] = (out[k] + constant + slope * temperature[k]) * density[k] * (1.0 / reducing_density)
     return out
@@ -72,7 +73,8 @@ def perkins2011(pure: Fluid) -> PolynomialConductivity:
     if pure.name not in data["fluids"]:
         raise InputError(f"it is a correlation for {' and '.join(data['fluids'])}")
     own = data["fluids"][pure.name]
-    temperature, density = own["critical_temperature"], own["critical_density"] / pure.molar_mass
+    temperature = own["critical_temperature"]
+    density = own["critical_density"] / pure.molar_mass
     crossover = Crossover(own["critical_pressure"], density, 1.5 * temperature, data["cutoff_length"])
     basis = Basis(data["citation"], **own["range"])
     return PolynomialConductivity(np.array(own["a"]), np.array(own["b"]), temperature, density, crossover, basis)
@@ -87,7 +89,8 @@ class _WithQuotient(PolynomialConductivity):
 
 def perkins2020(pure: Fluid) -> PolynomialConductivity:
     data = coefficients("perkins2020")
-    temperature, density = data["critical_temperature"], data["critical_density"] / pure.molar_mass
+    temperature = data["critical_temperature"]
+    density = data["critical_density"] / pure.molar_mass
     crossover = Crossover(pure.critical_pressure, density, **data["crossover"])
     basis = basis_of_equation(pure, data["citation"])
     return _WithQuotient(np.array(data["a"]), np.array(data["b"]), temperature, density, crossover, basis)

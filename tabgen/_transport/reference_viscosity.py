@@ -18,7 +18,8 @@ def _powers(terms: Entry, base: Array) -> Array:
 
 class ReferenceViscosity:
     def __init__(self, pure: Fluid) -> None:
-        self.data, self.molar_mass = coefficients("reference_viscosities")[pure.name], pure.molar_mass
+        self.data = coefficients("reference_viscosities")[pure.name]
+        self.molar_mass = pure.molar_mass
         self.basis = Basis(self.data["citation"], **self.data["range"])
 
     def dilute(self, temperature: Array) -> Array:
@@ -27,16 +28,20 @@ class ReferenceViscosity:
             return _UNIT * _powers(terms, reduced)
         if terms := self.data.get("logarithmic"):
             return _UNIT * terms["scale"] * np.sqrt(reduced) * np.exp(-polyval(-np.log(reduced), terms["n"]))
-        terms, ln_t = self.data["quotient"], np.log(temperature)
+        terms = self.data["quotient"]
+        ln_t = np.log(temperature)
         letters = zip(terms["n"], terms["t"], terms["c"], terms["p"])
         divisor = sum(n * np.exp(t * ln_t - c * np.exp(p * ln_t)) for n, t, c, p in letters)
         return _UNIT * terms["scale"] * np.sqrt(temperature) / divisor
 
     def residual(self, temperature: Array, density: Array) -> Array:
-        data, mass_density = self.data, density * self.molar_mass
-        tau, delta = data["critical_temperature"] / temperature, mass_density / data["critical_density"]
+        data = self.data
+        mass_density = density * self.molar_mass
+        tau = data["critical_temperature"] / temperature
+        delta = mass_density / data["critical_density"]
         ln_tau, ln_delta = np.log(tau), np.log(delta + 1e-100)
-        terms, total = data["residual"], np.zeros(density.size)
+        terms = data["residual"]
+        total = np.zeros(density.size)
         for n, d, t, c in zip(terms["n"], terms["d"], terms["t"], terms.get("c", np.zeros(len(terms["n"])))):
             total += n * np.exp(d * ln_delta + t * ln_tau - c * delta)
         if terms := data.get("critical"):

@@ -72,7 +72,8 @@ def add_own_model(name: str, transport_property: str, kind: type[Model]) -> None
     if name in _RESERVED:
         raise InputError(f"{name} is the name of a built-in model. Choose another.")
     remove_own_model(name)
-    OWN_MODELS[name], MODELS[transport_property][name] = kind, partial(OwnModel, name, kind)
+    OWN_MODELS[name] = kind
+    MODELS[transport_property][name] = partial(OwnModel, name, kind)
     if kind.parameters:
         FIT_KINDS[name] = FitKind((transport_property,), None, tuple(kind.parameters))
 

@@ -11,7 +11,8 @@ from tabgen._vocabulary.variables import Array, Status
 
 def saturated_liquid(pure: Fluid, temperature: Array) -> SinglePhases:
     """NaN where the fluid has no liquid."""
-    equation, x = equation_of((pure,)), np.ones((1, temperature.size))
+    equation = equation_of((pure,))
+    x = np.ones((1, temperature.size))
     found = flash(equation, ("temperature", "quality"), temperature, np.zeros(temperature.size), x)
     return SinglePhases.from_flash(equation, found, x, saturated=True)
 

@@ -55,7 +55,8 @@ def _nist(pure: Fluid, transport_property: str) -> Correlation | None:
     record = coefficients("nist_corresponding_states")["fluids"].get(pure.name)
     if not record or ("psi" if transport_property == VISCOSITY else "chi") not in record:
         return None
-    other, reference = fluid(record["reference"]), None
+    other = fluid(record["reference"])
+    reference = None
     if other.name != "R134a":
         reference = ReferenceFluid(other, _surface(other, VISCOSITY), _surface(other, CONDUCTIVITY))
     # Shape factors that are a bare constant rest on few measurements or none.
@@ -79,12 +80,11 @@ class _EntropyScaled:
     """Entropy scaling has no dilute gas of its own, so that is estimated."""
 
     def __init__(self, pure: Fluid, transport_property: str) -> None:
-        self.scaled, self.dilute = (
-            ScaledResidual(transport_property, (pure,)),
-            _estimate(pure, transport_property).dilute,
-        )
+        self.scaled = ScaledResidual(transport_property, (pure,))
+        self.dilute = _estimate(pure, transport_property).dilute
         own = coefficients("entropy_scaling")[CONDUCTIVITY]["fluids"].get(pure.name, {})
-        self.basis, self.crossover = self.scaled.bases[0], replace(typical_crossover(pure), **own.get("crossover", {}))
+        self.basis = self.scaled.bases[0]
+        self.crossover = replace(typical_crossover(pure), **own.get("crossover", {}))
 
     def residual(self, temperature: Array, density: Array) -> Array:
         return self.scaled(temperature, density, np.ones((1, density.size)))
@@ -101,9 +101,11 @@ class _GasPolynomial:
     """Beyond the equation's range it goes on as a power of temperature. Its residual part is estimated."""
 
     def __init__(self, pure: Fluid, transport_property: str) -> None:
-        data, estimate = coefficients("dilute_gas")[transport_property], _estimate(pure, transport_property)
+        data = coefficients("dilute_gas")[transport_property]
+        estimate = _estimate(pure, transport_property)
         self.polynomial = data["unit"] * np.polynomial.Polynomial(data["fluids"][pure.name])
-        self.basis, self.residual = basis_of_equation(pure, data["citation"]), estimate.residual
+        self.basis = basis_of_equation(pure, data["citation"])
+        self.residual = estimate.residual
         self.crossover = typical_crossover(pure)
 
     def dilute(self, temperature: Array) -> Array:

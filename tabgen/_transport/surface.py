@@ -77,8 +77,10 @@ def _residual(scale: Scale, ln_limit: Terms, terms: tuple[Terms, ...], temperatu
     for power in range(len(terms) - 1, -1, -1):
         row = terms[power]
         for k in range(density.size):
-            inside, inner = min(u[k], 1.0), value[k] + _continued(row, s[k])
-            value[k], slope[k] = inner * inside, slope[k] * inside + inner
+            inside = min(u[k], 1.0)
+            inner = value[k] + _continued(row, s[k])
+            value[k] = inner * inside
+            slope[k] = slope[k] * inside + inner
     for k in range(density.size):
         value[k] += slope[k] * (u[k] - min(u[k], 1.0))
     return value

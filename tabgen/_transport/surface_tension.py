@@ -54,7 +54,8 @@ def _correlation(pure: Fluid) -> _PowerSeries:
 
 class SurfaceTension:
     def __init__(self, fluids: tuple[Fluid, ...]) -> None:
-        self.fluids, self.correlations = fluids, [_correlation(pure) for pure in fluids]
+        self.fluids = fluids
+        self.correlations = [_correlation(pure) for pure in fluids]
         self.equations = [equation_of((pure,)) for pure in fluids]
         fits = {frozenset(names.split("/")): fit for names, fit in coefficients("surface_tensions").items()}
         pairs = {(i, j): frozenset([a.name, b.name]) for (i, a), (j, b) in combinations(enumerate(fluids), 2)}

@@ -59,8 +59,11 @@ class Uncertainty:
 
     def __call__(self, states: SinglePhases, models: list[Values]) -> list[Array]:
         """For each of the models. One other than the default is also allowed its distance from that."""
-        default, thermo, x = self.default(states), states.thermodynamics, states.x
-        denseness, mixed = thermo.delta**2 / (0.25 + thermo.delta**2), 1 - (x**2).sum(axis=0)
+        default = self.default(states)
+        thermo = states.thermodynamics
+        x = states.x
+        denseness = thermo.delta**2 / (0.25 + thermo.delta**2)
+        mixed = 1 - (x**2).sum(axis=0)
         terms = [(1 - denseness) * weighted(self.gas, x) + denseness * weighted(self.dense, x), _OF_MIXING * mixed]
         terms += [_OF_AN_ESTIMATED_PAIR * 2 * x[i] * x[j] * denseness for i, j in self.estimated]
         terms.append(weighted(self.unjudged, x) * 4 * denseness * (1 - denseness))

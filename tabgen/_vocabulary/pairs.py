@@ -31,11 +31,14 @@ def check_physical(values: Mapping[str, Array], where: str = "") -> None:
         bad: Array = np.isinf(array)
         need = "finite"
         if key in ("temperature", "pressure"):
-            bad, need = bad | (array <= 0), "positive and finite"
+            bad = bad | (array <= 0)
+            need = "positive and finite"
         elif key == "density" or key in OFF_SATURATION:
-            bad, need = bad | (array < 0), "finite and not negative"
+            bad = bad | (array < 0)
+            need = "finite and not negative"
         elif key == "quality" or FRACTION_NAME.fullmatch(key):
-            bad, need = (array < 0) | (array > 1), "between 0 and 1"
+            bad = (array < 0) | (array > 1)
+            need = "between 0 and 1"
         if bad.any():
             units = describe(key).units.removeprefix("1")
             raise InputError(f"{where}{key} must be {need}, got {f'{array[bad].flat[0]:g} {units}'.strip()}.")

@@ -86,7 +86,9 @@ def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, en
 
 
 def tables(line: Line, job: Job) -> Written:
-    temperature, curves, entries = job.temperature.nodes(), {}, {}
+    temperature = job.temperature.nodes()
+    curves = {}
+    entries = {}
     for key, values in _entries(job, line, temperature, {name: job.values[name][0] for name in VARIABLES}).items():
         nodes = temperature
         if key == "Cp":  # its table must span the standard temperature; its end values there only move Hf

@@ -79,7 +79,8 @@ def write(source: ExportedTable, given: Mapping[str, object], output: str | os.P
     energy = choose("energy", given.get("energy", "enthalpy"), ENERGIES)
     _require_all_states(source)
     caveats = _caveats(source, given)
-    table, folder = source.table, Path(output)
+    table = source.table
+    folder = Path(output)
     name = re.sub(r"[^A-Za-z0-9]+", "-", str(table.attrs.get("fluid", ""))).strip("-")[:60] or "table"
     path = folder / f"{name}.nc"
     refuse_overwriting(path, table.encoding.get("source"))

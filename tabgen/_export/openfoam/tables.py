@@ -37,13 +37,16 @@ def _highest_failing_pressure(job: Job, energy: Array, slope: Array, change: flo
             break
         step = (goal - energy_at((pressure, temperature))) / slope_at((pressure, temperature))
         going = ~(np.abs(step) <= _TOLERANCE * temperature)
-        pressure, temperature, goal = pressure[going], (temperature + step)[going], goal[going]
+        pressure = pressure[going]
+        temperature = (temperature + step)[going]
+        goal = goal[going]
     return float(pressure.max(initial=0))
 
 
 def _iteration_caveats(job: Job, energy: Array, slope: Array) -> list[str]:
     margin = 0.03 * (job.pressure.high - job.pressure.low)  # the step between the pressures tried
-    caveats, highest = [], 0.0
+    caveats = []
+    highest = 0.0
     for change in _CHANGES:
         failing = max(_highest_failing_pressure(job, energy, slope, each) for each in (-change, change))
         if failing > highest:
@@ -65,7 +68,9 @@ def _conduction_caveats(job: Job, energy: Array, slope: Array) -> list[str]:
 
 
 def write(job: Job) -> Written:
-    pressure, temperature, by_enthalpy = job.pressure, job.temperature, job.energy == "enthalpy"
+    pressure = job.pressure
+    temperature = job.temperature
+    by_enthalpy = job.energy == "enthalpy"
     tables = {key: job.values[name] for key, name in _KEYS.items()}
     energy, slope = ("Hs", "Cp") if by_enthalpy else ("Es", "Cv")
     tables[energy] = job.values["enthalpy"] - (0 if by_enthalpy else pressure.nodes()[:, None] / tables["rho"])

@@ -57,7 +57,8 @@ class _Members(AttributeTemplate):
 @lower_getattr_generic(ByAddress)
 def _read_member(context: Any, builder: Any, kind: ByAddress, address: Any, name: str) -> Any:
     index = kind.target.fields.index(name)
-    member, member_kind = cgutils.gep_inbounds(builder, address, 0, index), passed_as(kind.target[index])
+    member = cgutils.gep_inbounds(builder, address, 0, index)
+    member_kind = passed_as(kind.target[index])
     if isinstance(member_kind, ByAddress):
         return member
     value = builder.load(member)
