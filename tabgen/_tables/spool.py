@@ -11,13 +11,17 @@ from pathlib import Path
 
 import filelock
 import numpy as np
-from isal import isal_zlib
 
 from tabgen._format.checksum import block_digest
 from tabgen._state.notes import count_statuses
 from tabgen._tables.sweep import Index, Sweep
 from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array, Status
+
+try:
+    from isal.isal_zlib import compress  # the stream is zlib's own, but four times as fast to make, and no larger
+except ImportError:  # it has no wheel for Windows on ARM
+    from zlib import compress  # type: ignore[assignment]
 
 COMPRESSION_LEVEL = 1  # higher levels gain 2 % on these data
 COUNTS = "status counts"
@@ -33,8 +37,7 @@ def packed_chunk(sweep: Sweep, start: Index) -> bytes:
             entries[COUNTS] = count_statuses(values.reshape(*models, -1))
         whole = np.pad(values, [(0, full - own) for full, own in zip(models + sweep.chunk_shape, values.shape)])
         shuffled = whole.reshape(-1, 1).view(np.uint8).T.tobytes()
-        # The stream is zlib's own, but four times as fast to make, and no larger.
-        entries[name] = np.frombuffer(isal_zlib.compress(shuffled, COMPRESSION_LEVEL), np.uint8)
+        entries[name] = np.frombuffer(compress(shuffled, COMPRESSION_LEVEL), np.uint8)
     return as_archive(entries)
 
 
