@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -31,6 +32,12 @@ def same(actual, desired, rtol, atol=0.0):
     actual, desired = np.asarray(actual, float), np.asarray(desired, float)
     assert np.isfinite(desired).any()
     np.testing.assert_allclose(actual, desired, rtol, atol, equal_nan=True)
+
+
+def same_results(actual, desired, rtol):
+    """For Datasets. xarray's own comparison would pass two that hold no value at all."""
+    assert any(each.dtype.kind == "f" and each.notnull().any() for each in desired.data_vars.values())
+    xr.testing.assert_allclose(actual, desired, rtol=rtol)
 
 
 def slow(*values):

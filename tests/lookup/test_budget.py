@@ -6,8 +6,7 @@ from collections import Counter
 import dask.array as da
 import numpy as np
 import pytest
-import xarray as xr
-from helpers import K, close, config, quick_only, random_states, same, span
+from helpers import K, close, config, quick_only, random_states, same, same_results, span
 
 import tabgen
 from tabgen._lookup import copies, runner
@@ -135,7 +134,7 @@ def test_no_chunk_of_a_lazy_table_is_computed_twice_in_a_call(monkeypatch, tmp_p
     expected = lazy.compute().tabgen.lookup(**state)
     monkeypatch.setenv(SETTING, budget)
     for call in (
-        lambda: xr.testing.assert_allclose(lazy.tabgen.lookup(**state), expected, rtol=1e-8),
+        lambda: same_results(lazy.tabgen.lookup(**state), expected, rtol=1e-8),
         lambda: lazy.tabgen.interpolator(["cp"])(**state),
         lambda: lazy.tabgen.export(tmp_path / "out", "csv", temperature=(340, 380, 5), pressure=(1e5, 1e6, 3)),
         lambda: lazy.tabgen.plot(kind="isotherms"),

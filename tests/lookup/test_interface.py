@@ -7,7 +7,7 @@ import numpy as np
 import pint
 import pytest
 import xarray as xr
-from helpers import EXTRAPOLATED, UNDEFINED, K, close, config, random_states, run_python, same, span
+from helpers import EXTRAPOLATED, UNDEFINED, K, close, config, random_states, run_python, same, same_results, span
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -164,7 +164,7 @@ def test_window_of_a_first_lookup_changes_nothing(table):
     main, state = table("R32/R1234yf"), {"temperature": [250, 300, 352], "density": [1250, 500, 300]}
     for fraction in (0.0, 0.33, 0.35, 1.0):
         first = table("R32/R1234yf").tabgen.lookup(mass_fraction_R32=fraction, **state)
-        xr.testing.assert_allclose(first, main.tabgen.lookup(mass_fraction_R32=fraction, **state), rtol=1e-12)
+        same_results(first, main.tabgen.lookup(mass_fraction_R32=fraction, **state), rtol=1e-12)
 
 
 KEYS = [

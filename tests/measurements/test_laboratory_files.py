@@ -201,4 +201,4 @@ def test_thermoml_phases_bases_and_compounds(tmp_path, way):
 def test_hellers_surface_tensions():
     points = tabgen.compare(REFERENCE_DATA / "thermoml" / "s10765-012-1172-6.xml").points
     tension = points.query("property == 'surface_tension' and temperature < 325")
-    assert len(tension) > 12 and tension.deviation.abs().mean() < 5
+    assert len(tension) > 12 and tension.deviation.abs().mean(skipna=False) < 5

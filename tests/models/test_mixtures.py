@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-import xarray as xr
 from CoolProp import CoolProp
-from helpers import PREDICTED, UNDEFINED, close, config, run_python
+from helpers import PREDICTED, UNDEFINED, close, config, run_python, same_results
 
 import tabgen
 from tabgen._eos import flash
@@ -135,5 +134,5 @@ def test_single_phases_without_their_envelopes_are_the_same(names, monkeypatch):
     traced, by_envelopes = [], flash.fill_by_envelopes
     monkeypatch.setattr(flash, "fill_by_envelopes", lambda *given: traced.append(given[5].size) or by_envelopes(*given))
     for given, expected in ((state, exact), (by_density, exact_by_density), (by_enthalpy, exact_by_enthalpy)):
-        xr.testing.assert_allclose(tabgen.properties(names, **given, **fractions), expected, rtol=1e-8)
+        same_results(tabgen.properties(names, **given, **fractions), expected, rtol=1e-8)
     assert max(traced) < 0.7 * count

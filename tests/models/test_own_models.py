@@ -71,7 +71,7 @@ def test_a_fit_recovers_its_parameters(tmp_path, fluid):
     result = tabgen.fit(data, "power", fluid=fluid, output=output)
     assert isinstance(result, tabgen.FitResult)
     close([*result.values["a"], *result.values["b"]], [0.02, 2e-5, 1e-8], 1e-6)
-    assert tabgen.compare(data, output, fluid=fluid).points["deviation"].abs().max() < 1e-4
+    assert (tabgen.compare(data, output, fluid=fluid).points["deviation"].abs() < 1e-4).all()
     assert tabgen.compare(data, "power", fluid=fluid).points["deviation"].abs().max() > 10
 
 

@@ -62,7 +62,9 @@ def test_pairs_against_measured_bubble_pressures():
     assert len(means) == 100 and points["built_in"].isna().sum() <= points["published"].isna().sum()
     assert (means["built_in"] <= 5).all() and (means["built_in"] <= means["published"] + 1e-6).all()
     known = points.dropna(subset="built_in")
-    assert (known["built_in"].abs() <= known["uncertainty"]).mean() >= 0.9 and known["uncertainty"].median() <= 0.03
+    assert (known["built_in"].abs() <= known["uncertainty"]).mean() >= 0.9 and known["uncertainty"].median(
+        skipna=False
+    ) <= 0.03
     hidden = means["hidden"].dropna()
     assert len(hidden) >= 98 and hidden.median() <= 2.5 and hidden.quantile(0.95) <= 14
     for name, record in read_data("tabgen._fluids", "pair_checks").items():
@@ -75,7 +77,7 @@ def test_pairs_against_measured_bubble_pressures():
 def test_surface_tension_of_blends_on_isotherms_left_out():
     fits = accuracy_of_pairs.surface_tensions(REFERENCE_DATA)
     assert len(fits) == 11 and np.average(fits["left_out_deviation"], weights=fits["points"]) <= 3
-    assert fits["left_out_deviation"].mean() <= 3
+    assert fits["left_out_deviation"].mean(skipna=False) <= 3
     compared = tabgen.compare(REFERENCE_DATA / "surface-tension.csv").summary.set_index("fluid")["aad"]
     close([compared[name] for name in fits.index], fits["mean_deviation"], 0, 0.02)
 

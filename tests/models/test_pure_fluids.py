@@ -103,7 +103,7 @@ def test_few_series_of_pure_fluids_are_off():
 @needs_reference_data
 def test_uncertainty_holds_the_measurements():
     points = accuracy.coverage(REFERENCE_DATA)
-    assert len(points) > 1000 and points.held.mean() >= 0.9 and points.uncertainty.median() <= 0.05
+    assert len(points) > 1000 and points.held.mean() >= 0.9 and points.uncertainty.median(skipna=False) <= 0.05
 
 
 def test_uncertainty_grows_where_less_is_known():

@@ -23,11 +23,24 @@ from tabgen._transport.coolprop import coolprop_source
 from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.kinetic import scaled_potential
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.pure_fluids import choice_for
-from tabgen._transport.sources import SOURCES
 
 SEVENTEEN = [*coefficients("mclinden2000")["fluids"], "R134a", "R1234yf", "R1234ze(E)"]
 REFRIGERANTS = [name for name in fluid_names() if refrigerant_number(fluid(name))]
+# Refrigerants that CoolProp has no model for, but whose coefficients were fitted to measurements and published.
+_BOTH = {
+    "NitrousOxide",
+    "R114",
+    "R115",
+    "R1234ze(Z)",
+    "R1336mzz(E)",
+    "R1336mzz(Z)",
+    "R21",
+    "R245ca",
+    "R365mfc",
+    "R40",
+    "SulfurDioxide",
+}
+PUBLISHED_ELSEWHERE = {K: _BOTH | {"DimethylEther"}, "viscosity": _BOTH | {"Neon", "R113", "R1224yd(Z)", "R13I1"}}
 # Where the critical part differs from CoolProp's, the worst deviation in percent. It goes with 1 / viscosity, and
 # CoolProp's viscosity of dense pentane is too low. CoolProp has a form of its own for helium.
 OTHER_CRITICAL_PART = {("Pentane", K): 16, ("Helium", K): 7}
@@ -162,10 +175,7 @@ def test_default_matches_coolprop_or_is_marked_predicted(name):
         found = tabgen.properties(name, temperature=0.8 * fluid(name).critical_temperature, quality=[0, 1])
         assert found[key][0] > found[key][1] > 0
         if not coolprop_source(fluid(name).coolprop_name, key):
-            source = choice_for(fluid(name), key)["dense"]
-            predicted = source in ("fitted", "estimate") or SOURCES[source](fluid(name), key).basis.predicted
-            assert (found[f"{key}_status"] == (PREDICTED if predicted else VALID)).all()
-            assert not (predicted and key == K and name in SEVENTEEN)
+            assert (found[f"{key}_status"] == (VALID if name in PUBLISHED_ELSEWHERE[key] else PREDICTED)).all()
         elif accuracy.follows_coolprop(name, key):
             deviations = accuracy.against_coolprop(name, key)
             assert np.abs(deviations).mean() < 1

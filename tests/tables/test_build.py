@@ -5,7 +5,7 @@ import dask.array
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ROOT, TWO_PHASE, UNDEFINED, K, close, config, run_python, span
+from helpers import ROOT, TWO_PHASE, UNDEFINED, K, close, config, run_python, same, span
 
 import tabgen
 
@@ -28,7 +28,7 @@ def test_sweep_is_lazy_and_equals_the_models():
     axes = {name: table[name].reset_coords(drop=True) for name in BINARY["grid"]}
     direct = tabgen.properties(BINARY["fluid"], models=BINARY["models"], **axes)
     for name in (K, "pressure", "prandtl", "phase", "status"):
-        np.testing.assert_array_equal(table[name], direct[name].transpose(*table[name].dims))
+        same(table[name], direct[name].transpose(*table[name].dims), 0)
 
 
 @pytest.mark.slow
@@ -137,3 +137,12 @@ with ThreadPoolExecutor(4) as pool:
 """
     _, *values, has_h5py = run_python(code, cwd=tmp_path).split()
     assert has_h5py == "False" and len(values) == 12 and len(set(values)) == 1 and float(values[0]) > 0
+
+
+@pytest.mark.slow
+def test_a_build_without_isal_holds_the_same(tmp_path):
+    run_python(
+        f"import sys; sys.modules['isal'] = None; import tabgen; tabgen.build({config()}, 'plain.nc')", cwd=tmp_path
+    )
+    with xr.open_dataset(tmp_path / "plain.nc") as table:
+        same(table.viscosity, tabgen.build(config()).viscosity, 0)

@@ -2,8 +2,7 @@ import contextlib
 import tomllib
 
 import pytest
-import xarray as xr
-from helpers import K, config, quick_only, span
+from helpers import K, config, quick_only, same_results, span
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -24,7 +23,7 @@ TYPED = (
 @pytest.mark.parametrize("encoding", quick_only(["utf-8-sig", "utf-16", "utf-16-be", "cp1252"], "utf-16"))
 def test_configs_as_people_save_and_type_them(tmp_path, encoding):
     (tmp_path / "typed.toml").write_bytes(TYPED.replace("\n", "\r\n").encode(encoding))
-    xr.testing.assert_allclose(tabgen.build(tmp_path / "typed.toml"), tabgen.build(tomllib.loads(CLEAN)), rtol=1e-9)
+    same_results(tabgen.build(tmp_path / "typed.toml"), tabgen.build(tomllib.loads(CLEAN)), rtol=1e-9)
 
 
 @pytest.mark.parametrize(
