@@ -9,7 +9,11 @@ if TYPE_CHECKING:
 
 def active_client() -> "Client | None":
     """Without importing `distributed`, which is slow: if nobody has, there is no client."""
+    if "distributed" not in sys.modules:
+        return None
+    from distributed import default_client  # which waits, should another thread be importing it
+
     try:
-        return sys.modules["distributed"].default_client() if "distributed" in sys.modules else None
+        return default_client()
     except ValueError:
         return None
