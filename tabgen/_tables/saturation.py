@@ -79,6 +79,15 @@ def lines(config: Config) -> dict[str, Array]:
     return found | {f"critical_{name}": values.reshape(shape) for name, values in critical.items()}
 
 
+def _before_a_leap(pressure: Array) -> Array:
+    """Of [composition, depth]. An open envelope's dense edge leaps where a second liquid takes the vapour's place.
+
+    No look-up may interpolate across that, so the surface is given a gap there.
+    """
+    steps = np.pad(np.abs(np.diff(np.log(pressure))), [(0, 0), (1, 2)], constant_values=np.nan)
+    return steps[:, 1:-1] > 3 * np.fmax(steps[:, :-2], steps[:, 2:]) + 0.02
+
+
 class _SurfaceNodes:
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -139,6 +148,8 @@ class _SurfaceNodes:
         temperature[:, 0] *= 1 - 1e-14  # or rounding could put it above the top
         with np.errstate(all="ignore"):
             dense, light = (self._results(EDGE, temperature, float(side), x) for side in (Region.DENSE, Region.LIGHT))
+            is_open = temperature < self.landmarks.open_below[compositions, None]
+            dense["density"][is_open & _before_a_leap(dense["pressure"][..., 0])] = np.nan
             share = volume_share(self.position[1:-1], light["pressure"] / dense["pressure"])
             volume = (1 - share) / dense["density"] + share / light["density"]
             inside = self._results(TEMPERATURE_DENSITY, temperature, 1 / volume, x)
