@@ -95,13 +95,14 @@ def _enter(mixture: Mixture, held: Given) -> int:
 
 @borrowing
 def _walk(mixture: Mixture, held: Given, quality: float, among_liquids: bool) -> int:
-    """From where the two phases begin, in `system.u`, to the first state of that quality."""
+    """From the split in `system.u` to the next state of that quality."""
     system = mixture.system
-    from_dew = system.u[AMOUNT] > 0.5
+    at_before = quality_of(system, system.u)
+    from_dew = at_before > quality
     before = _place_of(mixture, held)
     past = math.inf
     inside = math.nan
-    at_before = system.u[AMOUNT]
+    was_passed = False
     reach = math.inf
     place = _next_place(mixture, held, before, past, reach)
     while not math.isnan(place):
@@ -114,6 +115,7 @@ def _walk(mixture: Mixture, held: Given, quality: float, among_liquids: bool) ->
             before, at_before = place, reached
         else:
             past = place
+            was_passed = was_passed or is_inside
         inside = place if is_inside else inside
         if is_inside and past < math.inf and _finish_between(mixture, held, quality, before, past):
             return Region.SPLIT
@@ -124,10 +126,21 @@ def _walk(mixture: Mixture, held: Given, quality: float, among_liquids: bool) ->
         return Region.FAILED
     ends_in_one_phase = at_place(mixture, held, past).region < Region.SPLIT
     at_place(mixture, held, inside)
-    if ends_in_one_phase and quality != _EITHER_END and (system.u[AMOUNT] > 0.5) == from_dew:
+    if ends_in_one_phase and not was_passed and quality != _EITHER_END and (system.u[AMOUNT] > 0.5) == from_dew:
         return Region.NO_STATE  # the two phases end as they began
     # A liquid that splits in two before it is rid of its vapour has a bubble point all the same, which is flagged.
     return Region.SPLIT if _finish(mixture, held, quality) else Region.FAILED
+
+
+@borrowing
+def _second_of_a_quality(mixture: Mixture, held: Given, quality: float) -> int:
+    """Beside a critical point quality leaps, and the first such state may be too near it to solve for."""
+    if _enter(mixture, held) != Region.SPLIT:
+        return Region.FAILED
+    place = _next_place(mixture, held, _place_of(mixture, held), math.inf, math.inf)
+    if math.isnan(place) or at_place(mixture, held, place).region != Region.SPLIT:
+        return Region.FAILED
+    return Region.SPLIT if _walk(mixture, held, quality, False) == Region.SPLIT else Region.FAILED
 
 
 @borrowing
@@ -156,6 +169,8 @@ def by_quality(mixture: Mixture, held: Given, quality: float) -> Located:
     """At a quality of 0 or 1 the state is a single phase, but its equilibrium is left in `system.u` all the same."""
     u = mixture.system.u
     region = _find(mixture, held, quality)
+    if region == Region.FAILED and 0.0 < quality < 1.0:
+        region = _second_of_a_quality(mixture, held, quality)
     if region != Region.SPLIT or 0.0 < quality < 1.0:
         return only(region)
     return one_phase(quality == 0.0, math.exp(u[LN_T]), math.exp(u[LN_RHO_1 if quality == 0.0 else LN_RHO_2]))

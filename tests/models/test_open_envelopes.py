@@ -141,3 +141,11 @@ def test_look_ups_are_right_or_flagged(names, x, coldest, densest):
         assert trusted.sum() > 0.9 * (exact.status < EXTRAPOLATED).sum()
         for name in ("temperature", "pressure", "density"):
             close(found[name][trusted], exact[name][trusted], 1e-2)
+
+
+def test_an_isobar_beside_the_critical_point_has_its_qualities():
+    """It enters by a bubble point, and quality leaps to 0.4, falls to 0.11 and rises again."""
+    names = ["Nitrogen", "Ethylene", "Propane", "Isobutane"]
+    given = {"pressure": 12.626e6} | fractions(names, [0.3402, 0.1943, 0.2233, 0.2422])
+    found = tabgen.properties(names, quality=[0.115, 0.17, 0.3], **given)
+    close(tabgen.properties(names, temperature=found.temperature, **given).quality, [0.115, 0.17, 0.3], 1e-6)
