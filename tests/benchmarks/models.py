@@ -81,7 +81,7 @@ pd.DataFrame(rows).to_csv(FOLDER / "rows.csv", index=False)
 print(f"comparing 100,000 rows: {best(lambda: tabgen.compare(FOLDER / 'rows.csv', fluid='R410A'), 2):.2f} s")
 
 MIXTURES = (["R32", "R1234yf"], ["R32", "R125", "R134a"], ["CO2", "R32", "R125", "R134a", "R1234yf"])
-for names, count in product(MIXTURES, (100, 2000, 100_000)):
+for names, count in product(MIXTURES, (100, 2000, 20_000)):
     shares = RANDOM.dirichlet(np.ones(len(names)), count).T
     own = {f"mole_fraction_{name}": each for name, each in zip(names[:-1], shares)}
     fixed = dict.fromkeys(own, 1 / len(names))
