@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from tabgen._eos.envelope import PRESSURE, bracket, column_at, crossing
 from tabgen._eos.equilibrium import AMOUNT, LN_RHO_1, LN_RHO_2, LN_T, copy
 from tabgen._eos.single_state import density_between
@@ -36,7 +38,8 @@ class Located(NamedTuple):
 
 @inlined
 def only(region: int) -> Located:
-    return Located(region, math.nan, math.nan)
+    number = np.int64(region)  # numba does not unify a tuple that holds an enum with one that holds an integer
+    return Located(number, math.nan, math.nan)  # type: ignore[arg-type]
 
 
 @inlined

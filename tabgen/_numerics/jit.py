@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from tabgen._numerics.kernel import Kernel
 from tabgen._numerics.plain_python import uncompiled
@@ -29,7 +30,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 def _helper(function: Function, makes_arrays: bool, forceinline: bool) -> Function:
     """`forceinline` is always stated, or a helper would inherit its first caller's choice."""
     if not IS_PATCHED:
-        return cast(Function, numba.njit(function, forceinline=forceinline, **_OPTIONS))
+        return cast(Function, register_jitable(forceinline=forceinline, **_OPTIONS)(function))
     from tabgen._numerics import patches
 
     return patches.helper(function, makes_arrays, forceinline=forceinline, **_OPTIONS)

@@ -117,4 +117,4 @@ def _patches() -> list[bytes]:
 
 @cache
 def _tell_of_compiling() -> None:
-    logging.getLogger("tabgen").info("Compiling for this machine, which takes under a minute. Later runs reuse it.")
+    logging.getLogger("tabgen").info("Compiling for this machine. Later runs reuse the result.")
