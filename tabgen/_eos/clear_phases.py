@@ -90,9 +90,8 @@ def _true_pressure(equation: Equation, temperature: float, density: float, z: Ar
     stiffness = 1.0 + a_d + a_dd
     delta = reduced_density(equation, density, z)
     is_hot = temperature > 1.05 * reducing_value(equation.reducing, TEMPERATURE, z)
-    is_plain_gas = (
-        delta < THIN and -0.4 < a_d < 0.0 and 0.5 < a_dd / a_d < 1.5
-    )  # as the second virial coefficient has it
+    # A plain gas is as the second virial coefficient has it.
+    is_plain_gas = delta < THIN and -0.4 < a_d < 0.0 and 0.5 < a_dd / a_d < 1.5
     if stiffness > 0.0 and (is_hot or is_plain_gas or delta > _PLAIN_LIQUID):
         return pressure
     is_the_root = (

@@ -147,7 +147,8 @@ def _start(equation: Equation, z: Array, temperature: float, bubble: bool, u: Ar
         u[LN_K + i] = (u[LN_K + i] - math.log(pressure)) * (1.0 if bubble else -1.0)
     u[LN_T] = math.log(temperature)
     u[AMOUNT] = 0.0
-    u[LN_RHO_1], u[LN_RHO_2] = math.log(liquid if bubble else vapor), math.log(vapor if bubble else liquid)
+    u[LN_RHO_1] = math.log(liquid if bubble else vapor)
+    u[LN_RHO_2] = math.log(vapor if bubble else liquid)
     return liquid > vapor and solve(equation, z, u, work, (AMOUNT, 0.0), (LN_T, math.log(temperature)))
 
 

@@ -116,7 +116,8 @@ def _along(mixture: Mixture, held: Given, sought: Given, start: float) -> tuple[
                 return found, hunt.place
             return only(Region.FAILED if hunt.bracket.found else Region.NO_STATE), hunt.place
         # Where a flash fails, it is among the many phases of the cold and dense fluid.
-        hunt = _advance(hunt, _FAR if math.isnan(excess) else excess, 1.0 if held[0] == T else 0.1, least, most)
+        excess = _FAR if math.isnan(excess) else excess
+        hunt = _advance(hunt, excess, 1.0 if held[0] == T else 0.1, least, most)
 
 
 @borrowing

@@ -175,7 +175,9 @@ def sum_of_terms(
 def power_ideal_term(n: float, t: float, ln_temperature: float) -> tuple[float, float, float]:
     """(cv/R, u/RT, s/R) of cv/R = n T^t."""
     cv = n * exp(t * ln_temperature)
-    return cv, cv * (ln_temperature if t == -1.0 else 1.0 / (t + 1.0)), cv * (ln_temperature if t == 0.0 else 1.0 / t)
+    energy = cv * (ln_temperature if t == -1.0 else 1.0 / (t + 1.0))
+    entropy = cv * (ln_temperature if t == 0.0 else 1.0 / t)
+    return cv, energy, entropy
 
 
 @inlined

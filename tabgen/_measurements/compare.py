@@ -109,8 +109,10 @@ def _by_property(names: Sequence[object]) -> dict[str, list[str]]:
         errors = []
         for each, listed in found.items():
             try:
-                is_file = str(name).lower().endswith(".toml")
-                listed += model_names(each) if name == "all" else [str(name) if is_file else canonical_name(each, name)]
+                if name == "all":
+                    listed += model_names(each)
+                else:
+                    listed.append(str(name) if str(name).lower().endswith(".toml") else canonical_name(each, name))
             except InputError as error:
                 errors.append(error)
         if len(errors) == len(found):

@@ -35,7 +35,7 @@ class ModelSource:
         self.calculator.check_pair(pair, second)
         two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
         results = in_any_order(self.calculator, pair, first, second, self._composition(state, first.size), two_phase)
-        if results["status"].max(initial=0) >= Status.UNSTABLE_LIQUID:
+        if results["status"].max(initial=0) >= Status.UNSTABLE_LIQUID.value:
             warn(*status_caveats(count_statuses(results["status"])))
         for own in {TWO_PHASE_STATUS[name] for name in names if name in TWO_PHASE_STATUS}:
             results["status"] = labels.with_status(
@@ -61,12 +61,10 @@ class ModelSource:
         if len(x) == 1:
             found = getattr(self.substance.fluids[0], name) * x[0]
         else:
-            self.calculator.check_pair(
-                ("temperature", "quality"), np.zeros(1)
-            )  # which needs what a critical point does
-            found = getattr(
-                self.calculator.flash(("temperature", "quality"), np.full(count, np.nan), np.zeros(count), x), name
-            )
+            pair = ("temperature", "quality")  # which needs what a critical point does
+            self.calculator.check_pair(pair, np.zeros(1))
+            landmarks = self.calculator.flash(pair, np.full(count, np.nan), np.zeros(count), x)
+            found = getattr(landmarks, name)
         return found * molar_mass if name == "critical_density" else found
 
 

@@ -97,8 +97,8 @@ def with_ranges(grid: Mapping[str, Any], ranges: Mapping[str, str]) -> dict[str,
             raise unknown("axis", name, [*STATE_NAMES, "mole_fraction_NAME", "mass_fraction_NAME"])
         low, high, points = range_in_si(text, describe(name).units, name)
         old = {word.lower(): each for word, each in grid[key].items()} if isinstance(grid.get(key), Mapping) else {}
-        usual = {"points": 200 if name in STATE_NAMES else 21} if key not in grid or not old else {}
-        changed[key] = low if ":" not in text else usual | old | {"min": low, "max": high}
+        usual = {"points": 200 if name in STATE_NAMES else 21}
+        changed[key] = (old or usual) | {"min": low, "max": high} if ":" in text else low
         if points is not None:
             changed[key]["points"] = points
     return changed

@@ -71,7 +71,9 @@ def _tiles(table: xr.Dataset, layout: Layout, random: np.random.Generator) -> li
             first = int(np.clip(random.integers(size) - width // 2, 0, size - width))
             window[name] = slice(first, first + width)
             end = first + width
-            inner[name] = nodes[name][first + margin if first > 0 else first : end - margin if end < size else end]
+            inner_first = first + margin if first > 0 else first
+            inner_end = end - margin if end < size else end
+            inner[name] = nodes[name][inner_first:inner_end]
         tiles.append((table.isel(window), inner))
     return tiles
 

@@ -93,9 +93,8 @@ class CorrespondingStates:
         away = np.minimum(np.maximum(np.abs(reduced_temperature - 1) / 0.2, np.abs(reduced_density - 1) / 0.4), 1)
         temperature = away * mapped.state.temperature
         temperature += (1 - away) * reduced_temperature * reference.fluid.critical_temperature  # eq. 21
-        density = (
-            away * mapped.state.density + (1 - away) * reduced_density * reference.fluid.critical_density
-        )  # eq. 22
+        density = away * mapped.state.density
+        density += (1 - away) * reduced_density * reference.fluid.critical_density  # eq. 22
         x = np.ones((1, density.size))
         viscosity = reference.viscosity.dilute(temperature) + reference.viscosity.residual(temperature, density)
         state = thermodynamics(reference.equation, temperature, density, x)

@@ -104,6 +104,7 @@ class _GasPolynomial:
         data = coefficients("dilute_gas")[transport_property]
         estimate = _estimate(pure, transport_property)
         self.polynomial = data["unit"] * np.polynomial.Polynomial(data["fluids"][pure.name])
+        self.slope = self.polynomial.deriv()
         self.basis = basis_of_equation(pure, data["citation"])
         self.residual = estimate.residual
         self.crossover = typical_crossover(pure)
@@ -111,7 +112,7 @@ class _GasPolynomial:
     def dilute(self, temperature: Array) -> Array:
         inside = np.clip(temperature, self.basis.min_temperature, self.basis.max_temperature)
         value = self.polynomial(inside)
-        return value * (temperature / inside) ** (inside * self.polynomial.deriv()(inside) / value)
+        return value * (temperature / inside) ** (inside * self.slope(inside) / value)
 
 
 def _gas_polynomial(pure: Fluid, transport_property: str) -> Correlation | None:

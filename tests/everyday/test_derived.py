@@ -102,7 +102,8 @@ def test_default_tables(table, name):
     assert (exact.phase == TWO_PHASE).sum() > 300
     for each in DERIVED:
         counted = (far & ~at_a_zero.get(each, np.False_)).values
-        assert counted.sum() > 200 and np.percentile(relative(found[each], exact[each])[counted], 99) <= 1e-3, each
+        assert counted.sum() > 200, each
+        assert np.percentile(relative(found[each][counted], exact[each][counted]), 99) <= 1e-3, each
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])
