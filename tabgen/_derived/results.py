@@ -77,7 +77,8 @@ def with_derived(source: ValueSource, names: Sequence[str], state: Arrays) -> Ar
         if name in OF_COMPOSITION:
             return source.of_composition(name, fractions, count)
         if name in _LINES:
-            return source.line_temperature(np.asarray(needed("pressure")), _LINES[name], fractions, must_exist=False)
+            pressure = source.in_si("pressure", found["pressure"])
+            return source.line_temperature(pressure, _LINES[name], fractions, must_exist=False)
         return source.gas_constant if name == "gas_constant" else source.in_si(name, found[name])
 
     results = {}

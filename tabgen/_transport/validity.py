@@ -36,7 +36,7 @@ def status_within(bases: list[Basis], temperature: Array, pressure: Array, x: Ar
     high = weighted([basis.max_temperature * (1 + 1e-12) for basis in bases], x)
     highest_pressure = weighted([min(basis.max_pressure, 1e300) * (1 + 1e-9) for basis in bases], x)
     outside = (temperature < low) | (temperature > high) | (pressure > highest_pressure)
-    status = np.where(outside, np.int8(Status.EXTRAPOLATED), np.int8(Status.VALID))
+    status = raised(np.full(outside.shape, Status.VALID.value, np.int8), Status.EXTRAPOLATED, outside)
     for basis, fraction in zip(bases, x):
         if basis.predicted:
             status = raised(status, Status.PREDICTED, fraction > 0)

@@ -1,6 +1,8 @@
 """Derived results, states off saturation, and derivatives that hold what they are told to."""
 
+import gc
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -276,3 +278,16 @@ def test_calls_share_nothing_that_a_user_can_change():
     xr.testing.assert_identical(tabgen.properties("R454B", temperature=280, quality=0), many)
     for name, values in many.items():
         xr.testing.assert_equal(tabgen.properties("R454B", variables=name, temperature=280, quality=0)[name], values)
+
+
+def test_results_are_freed_without_the_collector(table):
+    state = {"pressure": np.full(5, 1e6), "enthalpy": 4.5e5}
+    names = ["density", "superheat"]
+    gc.disable()
+    try:
+        results = [tabgen.properties("R134a", variables=names, **state), table("R134a").tabgen.lookup(names, **state)]
+        arrays = [weakref.ref(each.density.data.base) for each in results]
+        del results
+        assert [each() for each in arrays] == [None, None]
+    finally:
+        gc.enable()
