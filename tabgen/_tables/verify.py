@@ -13,8 +13,11 @@ from dask.system import cpu_count
 
 from tabgen._format.layout import Layout, layout_of, read
 from tabgen._labelled.labels import standard_result
+from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.labelled import lookup
 from tabgen._lookup.query import two_phase_results
+from tabgen._lookup.table_source import TableSource
 from tabgen._state.calculator import Calculator
 from tabgen._state.model_source import in_any_order, mole_fractions
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
@@ -109,6 +112,11 @@ def _exact_like(exact: Mapping[str, Array], name: str, looked_up: xr.DataArray, 
     return labelled.sel({each: looked_up[each].values for each in listed if each in looked_up.coords}).values
 
 
+def _looked_up(tile: xr.Dataset, names: list[str], outside: str, states: Mapping[str, Array]) -> xr.Dataset:
+    """Not by the accessor: it and its Dataset hold each other, and so what was prepared, until the collector runs."""
+    return lookup(TableSource(Grid(tile), Cache(), linear=False, outside=outside), names, states)
+
+
 def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator, layout: Layout) -> Errors:
     first, second = (states[name] for name in layout.pair)
     x = mole_fractions(
@@ -129,7 +137,7 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
     chosen = {name: tile[name] for name in tile.coords if str(name).endswith("_model") and not tile[name].ndim}
 
     def of_variables(some: list[str]) -> dict[str, Array]:
-        looked_up = tile.copy().tabgen.lookup(some, outside="nan", **states).assign_coords(chosen)
+        looked_up = _looked_up(tile, some, "nan", states).assign_coords(chosen)
         errors = {}
         for name in some:
             values = looked_up[name]
@@ -142,7 +150,7 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
 
     def by_pressure() -> dict[str, Array]:
         given = {key: value for key, value in states.items() if key != "density"} | {"pressure": exact["pressure"]}
-        density = tile.copy().tabgen.lookup("density", outside="nearest", **given)["density"].values
+        density = _looked_up(tile, ["density"], "nearest", given)["density"].values
         return {DENSITY_BY_PRESSURE: np.where(two_phase, np.nan, _relative(grid.in_si("density", density), second, 0))}
 
     half = (len(names) + 1) // 2

@@ -1,3 +1,4 @@
+import gc
 import json
 
 import dask
@@ -8,6 +9,7 @@ import xarray as xr
 from helpers import ROOT, TWO_PHASE, UNDEFINED, K, close, config, run_python, same, span
 
 import tabgen
+from tabgen._lookup.prepared import Prepared
 
 BINARY = config(["R32", "R125"], mass_fraction_R32=span(0, 1, 4), models={K: ["default", "mclinden2000"]})
 
@@ -146,3 +148,17 @@ def test_a_build_without_isal_holds_the_same(tmp_path):
     )
     with xr.open_dataset(tmp_path / "plain.nc") as table:
         same(table.viscosity, tabgen.build(config()).viscosity, 0)
+
+
+def test_verifying_frees_what_it_prepared_without_the_collector(tmp_path):
+    def prepared():
+        return len([each for each in gc.get_objects() if type(each) is Prepared])
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = prepared()
+        tabgen.build(config("R134a"), tmp_path / "table.nc").close()
+        assert prepared() == before
+    finally:
+        gc.enable()
