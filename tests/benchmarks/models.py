@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from CoolProp import CoolProp
-from timing import FOLDER, MAIN_CONFIG, ROOT, best
+from timing import FOLDER, MAIN_CONFIG, ROOT, best, best_in_turns
 
 import tabgen
 
@@ -90,9 +90,10 @@ for names, count in product(MIXTURES, (100, 2000, 20_000)):
     single, ratios = (found.phase < 3).values, []
     fractions = {name: each[single] for name, each in own.items()}
     for pair in (("temperature", "pressure"), ("temperature", "density"), ("pressure", "enthalpy")):
-        varied = best(
-            partial(tabgen.properties, names, **{key: found[key].values[single] for key in pair}, **fractions), 2
-        )
-        same = best(partial(tabgen.properties, names, **{key: of_one[key].values[single] for key in pair}, **fixed), 2)
+        calls = [
+            partial(tabgen.properties, names, **{key: states[key].values[single] for key in pair}, **composition)
+            for states, composition in ((found, fractions), (of_one, fixed))
+        ]
+        varied, same = best_in_turns(calls, 3)
         ratios.append(f"{varied / same:.1f} by {' and '.join(pair)}")
     print(f"{count:,} states of {'/'.join(names)}, own compositions over one: {', '.join(ratios)}")

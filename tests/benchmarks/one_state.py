@@ -5,7 +5,7 @@ import sys
 from functools import partial
 
 from CoolProp.CoolProp import PropsSI
-from timing import best
+from timing import best_in_turns
 
 import tabgen
 
@@ -17,8 +17,9 @@ STATES = {
 }
 
 
-def seconds(call):
-    return best(lambda: [call() for _ in range(REPEATS)], 9) / REPEATS
+def seconds(*calls):
+    loops = [lambda call=call: [call() for _ in range(REPEATS)] for call in calls]
+    return [each / REPEATS for each in best_in_turns(loops, 9)]
 
 
 for fluid, name in (("R134a", "R134a"), ("CO2", "CO2"), ("R454B", "R454B.mix"), ("R407C", "R407C.mix")):
@@ -26,15 +27,16 @@ for fluid, name in (("R134a", "R134a"), ("CO2", "CO2"), ("R454B", "R454B.mix"), 
         ratios = []
         for pair, state in STATES.items():
             inputs = [each for both in zip(pair.split(","), state.values()) for each in both]
-            ours = seconds(partial(tabgen.properties, fluid, variables=variable, **state))
+            call = partial(tabgen.properties, fluid, variables=variable, **state)
             try:
-                ratios.append(f"{pair} {1e6 * ours:.0f} us, {ours / seconds(partial(PropsSI, key, *inputs, name)):.2f}")
+                ours, theirs = seconds(call, partial(PropsSI, key, *inputs, name))
+                ratios.append(f"{pair} {1e6 * ours:.0f} us, {ours / theirs:.2f}")
             except ValueError:
+                (ours,) = seconds(call)
                 ratios.append(f"{pair} {1e6 * ours:.0f} us, and PropsSI fails")
         print(f"{fluid} {variable}, and over PropsSI: {'; '.join(ratios)}")
 
-first, imported = (
-    best(partial(subprocess.run, [sys.executable, "-c", code], check=True), 3)
-    for code in ("import tabgen; tabgen.properties('R454B', temperature=280, pressure=2e6)", "import CoolProp")
-)
+programs = "import tabgen; tabgen.properties('R454B', temperature=280, pressure=2e6)", "import CoolProp"
+processes = [partial(subprocess.run, [sys.executable, "-c", code], check=True) for code in programs]
+first, imported = best_in_turns(processes, 3)
 print(f"a new process's first call: {first:.2f} s, {first / imported:.2f} times `import CoolProp`")

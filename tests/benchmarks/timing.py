@@ -19,6 +19,12 @@ def best(function, repeat=5):
     return min(timeit.repeat(function, number=1, repeat=repeat))
 
 
+def best_in_turns(functions, repeat):
+    """As `best`, of each. They take turns, so that a change in the machine's speed meets them alike."""
+    turns = [[timeit.timeit(function, number=1) for function in functions] for _ in range(repeat + 1)]
+    return [min(seconds) for seconds in zip(*turns)]
+
+
 def process(*words):
     """Seconds and peak megabytes of a new Python process."""
     began = time.perf_counter()
