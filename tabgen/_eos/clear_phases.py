@@ -7,10 +7,10 @@ import numpy as np
 from tabgen._eos.critical_point import solve_critical_point
 from tabgen._eos.direct import Located, one_phase, only
 from tabgen._eos.envelope import coldest_temperature
-from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.equilibrium import Workspace, new_workspace
 from tabgen._eos.flashed import Flashed
-from tabgen._eos.single_state import (
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.single_state import (
     branch_density,
     homogeneous,
     pick,
@@ -19,8 +19,8 @@ from tabgen._eos.single_state import (
     scale_of,
     stable_density,
 )
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._eos.stability import CLEARLY_STABLE, LIQUID_LIKE, THIN, Tested, is_stable
-from tabgen._eos.terms import reducing_value
 from tabgen._numerics.jit import borrowing, kernel
 from tabgen._vocabulary.states import RHO, P, Region, T
 from tabgen._vocabulary.variables import Array

@@ -6,9 +6,9 @@ import numpy as np
 
 from tabgen._eos.direct import ON_THE_LINE, Located, by_density, by_pressure, by_quality, only
 from tabgen._eos.envelope import PRESSURE, Envelope, coldest_temperature, critical_point, trace
-from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import LN_K, LN_P, LN_RHO_1, LN_T, copy, new_workspace
 from tabgen._eos.flashed import SIDE, Coexisting, Flashed, store, store_phases
+from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.liquid_split import split_temperature
 from tabgen._eos.searches import across_isochores, on_isobar, on_isochore, on_isotherm
 from tabgen._eos.two_phase import System, end_density, end_of, find_end

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tabgen._eos.equilibrium import AMOUNT, LN_P, LN_RHO, LN_RHO_1, LN_RHO_2, LN_T, copy, solve, specified
-from tabgen._eos.single_state import molar_mass
+from tabgen._eos.helmholtz.single_state import molar_mass
 from tabgen._eos.two_phase import System, overall
 from tabgen._numerics.jit import borrowing
 from tabgen._vocabulary.variables import Array

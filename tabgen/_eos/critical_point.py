@@ -5,10 +5,10 @@ The Helmholtz energy's second derivatives by the amounts have an eigenvalue of z
 
 import math
 
-from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.equilibrium import Workspace
-from tabgen._eos.fugacity import BY_FRACTION, BY_LN_DENSITY, VALUE, potentials
-from tabgen._eos.terms import reducing_value
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.fugacity import BY_FRACTION, BY_LN_DENSITY, VALUE, potentials
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._numerics.jit import borrowing
 from tabgen._vocabulary.variables import Array
 

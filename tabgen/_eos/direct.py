@@ -7,7 +7,7 @@ import numpy as np
 
 from tabgen._eos.envelope import PRESSURE, bracket, column_at, crossing
 from tabgen._eos.equilibrium import AMOUNT, LN_RHO_1, LN_RHO_2, LN_T, copy
-from tabgen._eos.single_state import density_between
+from tabgen._eos.helmholtz.single_state import density_between
 from tabgen._eos.two_phase import (
     DENSE_END,
     LIGHT_END,

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import TEMPERATURE, Equation
 from tabgen._eos.equilibrium import (
     AMOUNT,
     LN_K,
@@ -24,10 +23,11 @@ from tabgen._eos.equilibrium import (
     solve,
     specified,
 )
-from tabgen._eos.fugacity import VALUE, potentials
-from tabgen._eos.single_state import liquid_density, residual
+from tabgen._eos.helmholtz.equation import TEMPERATURE, Equation
+from tabgen._eos.helmholtz.fugacity import VALUE, potentials
+from tabgen._eos.helmholtz.single_state import liquid_density, residual
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._eos.stability import wilson_pressure
-from tabgen._eos.terms import reducing_value
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._vocabulary.variables import Array
 

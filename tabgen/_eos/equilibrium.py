@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
-from tabgen._eos.fugacity import BY_FRACTION, BY_LN_DENSITY, BY_LN_TEMPERATURE, VALUE, new_scratch, potentials
-from tabgen._eos.single_state import molar_mass
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.fugacity import BY_FRACTION, BY_LN_DENSITY, BY_LN_TEMPERATURE, VALUE, new_scratch, potentials
+from tabgen._eos.helmholtz.single_state import molar_mass
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._vocabulary.variables import Array
 

@@ -6,12 +6,12 @@ composition, the envelope of each composition, and searches that need no envelop
 
 import numpy as np
 
-from tabgen._eos.blocks import reducing_state
 from tabgen._eos.clear_phases import fill_clear_phases
 from tabgen._eos.closed_flash import fill_by_envelopes
 from tabgen._eos.envelope import Envelope
-from tabgen._eos.equation import BUNDLE, COMPONENT, IDEAL_TERM, PART, TERM, Equation
 from tabgen._eos.flashed import GIVEN, Coexisting, Flashed, no_results
+from tabgen._eos.helmholtz.blocks import reducing_state
+from tabgen._eos.helmholtz.equation import BUNDLE, COMPONENT, IDEAL_TERM, PART, TERM, Equation
 from tabgen._eos.open_flash import fill_without_envelopes
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._vocabulary.states import Pair, Region

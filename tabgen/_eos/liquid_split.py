@@ -3,10 +3,10 @@
 import math
 
 from tabgen._eos.envelope import PRESSURE, Envelope
-from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import LN_RHO_1, LN_T, Workspace
-from tabgen._eos.fugacity import VALUE, potentials
-from tabgen._eos.single_state import liquid_density
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.fugacity import VALUE, potentials
+from tabgen._eos.helmholtz.single_state import liquid_density
 from tabgen._numerics.jit import borrowing
 from tabgen._vocabulary.variables import Array
 

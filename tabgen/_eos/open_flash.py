@@ -7,9 +7,9 @@ import numpy as np
 from tabgen._eos.critical_point import solve_critical_point
 from tabgen._eos.direct import Located
 from tabgen._eos.envelope import critical_point, trace
-from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import LN_K, LN_T, new_workspace
 from tabgen._eos.flashed import SIDE, Coexisting, Flashed, store, store_phases
+from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.open_edges import by_quality, edge
 from tabgen._eos.open_searches import search
 from tabgen._eos.phase_split import THIRD_PHASE, Mixture, has_no_third_phase, has_two_liquids

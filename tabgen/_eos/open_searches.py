@@ -10,12 +10,12 @@ from typing import NamedTuple
 from tabgen._eos.clear_phases import Given, as_located, clear_phase
 from tabgen._eos.direct import Located, only
 from tabgen._eos.envelope import coldest_temperature
-from tabgen._eos.equation import TEMPERATURE
 from tabgen._eos.equilibrium import AMOUNT, LN_P, LN_RHO, LN_T, copy, solve
+from tabgen._eos.helmholtz.equation import TEMPERATURE
+from tabgen._eos.helmholtz.single_state import scale_of
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._eos.phase_split import Mixture, equilibrate, has_no_third_phase, has_true_roots
 from tabgen._eos.searches import ACCEPTED, HOTTEST, value_at
-from tabgen._eos.single_state import scale_of
-from tabgen._eos.terms import reducing_value
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.roots import Bracket, between, is_open, narrowed
 from tabgen._vocabulary.states import RHO, H, P, Region, T

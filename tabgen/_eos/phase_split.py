@@ -8,12 +8,12 @@ import math
 from typing import NamedTuple
 
 from tabgen._eos.direct import Located, one_phase, only
-from tabgen._eos.equation import TEMPERATURE
 from tabgen._eos.equilibrium import AMOUNT, LN_K, LN_P, LN_RHO_1, LN_RHO_2, LN_T, copy, solve
-from tabgen._eos.fugacity import VALUE, potentials
-from tabgen._eos.single_state import branch_density, reduced_density, stable_density
+from tabgen._eos.helmholtz.equation import TEMPERATURE
+from tabgen._eos.helmholtz.fugacity import VALUE, potentials
+from tabgen._eos.helmholtz.single_state import branch_density, reduced_density, stable_density
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._eos.stability import LIQUID_LIKE, RICH_TRIALS, SPLITS, Tested, Trial, phase_below, try_phase
-from tabgen._eos.terms import reducing_value
 from tabgen._eos.two_phase import System, pressure_of, update_compositions
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.roots import between, is_open, narrowed

@@ -7,10 +7,10 @@ import math
 
 from tabgen._eos.direct import ON_THE_LINE, Located, by_density, density_on_side, one_phase, only
 from tabgen._eos.envelope import PRESSURE
-from tabgen._eos.equation import VOLUME
 from tabgen._eos.equilibrium import LN_P, LN_RHO_1, LN_T
-from tabgen._eos.single_state import homogeneous, pick, scale_of
-from tabgen._eos.terms import reducing_value
+from tabgen._eos.helmholtz.equation import VOLUME
+from tabgen._eos.helmholtz.single_state import homogeneous, pick, scale_of
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._eos.two_phase import DENSE_END, LIGHT_END, System, end_density, find_end, overall, solve_density
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.roots import between, is_open, narrowed

@@ -7,11 +7,11 @@ tangent plane. The trials are a gas and a liquid from Wilson's K-values, and the
 import math
 from typing import NamedTuple
 
-from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.equilibrium import Workspace
-from tabgen._eos.fugacity import BY_LN_DENSITY, VALUE, potentials
-from tabgen._eos.single_state import branch_density, reduced_density
-from tabgen._eos.terms import reducing_value
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.fugacity import BY_LN_DENSITY, VALUE, potentials
+from tabgen._eos.helmholtz.single_state import branch_density, reduced_density
+from tabgen._eos.helmholtz.terms import reducing_value
 from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._vocabulary.variables import Array
 

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from tabgen._eos.envelope import PRESSURE, Envelope, bracket, column_at, crossing
-from tabgen._eos.equation import Equation
 from tabgen._eos.equilibrium import (
     AMOUNT,
     LN_K,
@@ -19,7 +18,8 @@ from tabgen._eos.equilibrium import (
     march,
     solve,
 )
-from tabgen._eos.single_state import Totals, homogeneous, molar_mass, residual
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.single_state import Totals, homogeneous, molar_mass, residual
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import Array

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from tabgen._eos.flashed import Flashed
-from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._labelled.labels import standard_result
 from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import stored_config

@@ -7,7 +7,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import minimize, newton
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Entry, Fluid, atoms_of, fluid, read_data
 from tabgen._fluids.estimates import HEAVIEST, covariance, descriptors

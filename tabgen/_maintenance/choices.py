@@ -15,7 +15,7 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from tabgen._eos.thermodynamics import equation_of, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.database import Entry, Fluid, fluid, fluid_names
 from tabgen._maintenance import write_coefficients
 from tabgen._measurements.predict import divisor, evaluate

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from tabgen._eos.thermodynamics import equation_of, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.database import Entry, Fluid, fluid
 from tabgen._fluids.substance import pure
 from tabgen._maintenance import write_coefficients

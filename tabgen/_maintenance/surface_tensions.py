@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from tabgen._eos.flash import flash_with_phases
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Entry
 from tabgen._maintenance import write_coefficients
 from tabgen._maintenance.pair_checks import mean_percent

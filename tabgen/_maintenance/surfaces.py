@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.database import Entry, Fluid, fluid, fluid_names
 from tabgen._maintenance import write_coefficients

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.binary import PARAMETERS, Binary
 from tabgen._fluids.database import Fluid
 from tabgen._measurements import regression

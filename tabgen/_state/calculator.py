@@ -7,7 +7,7 @@ import numpy as np
 from tabgen._derived.source import WARMING
 from tabgen._eos.flash import flash_with_phases, with_stand_ins
 from tabgen._eos.flashed import Flashed, no_results
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for

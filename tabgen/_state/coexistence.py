@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from tabgen._eos.blocks import reducing_state
-from tabgen._eos.equation import Equation
 from tabgen._eos.flashed import Coexisting, Flashed
-from tabgen._eos.thermodynamics import thermodynamics
+from tabgen._eos.helmholtz.blocks import reducing_state
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._transport.surface_tension import SurfaceTension

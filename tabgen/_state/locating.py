@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
 from tabgen._eos.flash import flash, flash_with_phases, with_stand_ins
 from tabgen._eos.flashed import Coexisting, Flashed
+from tabgen._eos.helmholtz.equation import Equation
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._vocabulary.composition import weighted

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import thermodynamics
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.variables import Array

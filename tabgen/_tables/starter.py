@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._reading.units import range_in_si
 from tabgen._vocabulary.composition import component_of, fraction_name, split_keys

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import LEAST_DELTA
+from tabgen._eos.helmholtz.blocks import LEAST_DELTA
 from tabgen._transport.interface import Correlation, SinglePhases
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.variables import Array

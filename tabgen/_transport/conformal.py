@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import (
+from tabgen._eos.helmholtz.blocks import (
     A_D,
     A_DD,
     A_DT,
@@ -23,8 +23,8 @@ from tabgen._eos.blocks import (
     add_part,
     start_block,
 )
-from tabgen._eos.equation import Equation
-from tabgen._eos.thermodynamics import Thermodynamics
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import Thermodynamics
 from tabgen._numerics.jit import inlined, kernel
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.variables import Array

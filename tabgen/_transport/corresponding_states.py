@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from tabgen._eos.blocks import LEAST_DELTA, residual_energy
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.blocks import LEAST_DELTA, residual_energy
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid, fluid
 from tabgen._transport.conformal import Conformal, conformal_state
 from tabgen._transport.critical import typical_crossover

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import Residual, residual_energy
-from tabgen._eos.equation import Equation
-from tabgen._eos.thermodynamics import Thermodynamics
+from tabgen._eos.helmholtz.blocks import Residual, residual_energy
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import Thermodynamics
 from tabgen._fluids.binary import reducing_state
 from tabgen._fluids.database import Fluid
 from tabgen._numerics.jit import kernel

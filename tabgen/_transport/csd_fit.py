@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._transport.csd import Csd
 from tabgen._transport.saturated import saturated_liquid

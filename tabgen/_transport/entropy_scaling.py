@@ -10,9 +10,9 @@ The dilute gas and the critical part are the default model's.
 
 import numpy as np
 
-from tabgen._eos.blocks import LEAST_DELTA, reducing_state, residual_energy
-from tabgen._eos.equation import Equation
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.blocks import LEAST_DELTA, reducing_state, residual_energy
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Fluid, atoms_of
 from tabgen._transport.parameters import coefficients

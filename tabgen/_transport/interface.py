@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from tabgen._eos.equation import Equation
 from tabgen._eos.flashed import Flashed
-from tabgen._eos.thermodynamics import Thermodynamics, thermodynamics
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._transport.conformal import Conformal, component_states
 from tabgen._transport.critical import Crossover
 from tabgen._transport.validity import Basis

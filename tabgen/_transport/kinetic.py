@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tabgen._eos.equation import Equation
-from tabgen._eos.thermodynamics import ideal_gas
+from tabgen._eos.helmholtz.equation import Equation
+from tabgen._eos.helmholtz.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
 from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array

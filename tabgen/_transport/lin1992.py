@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from tabgen._eos.thermodynamics import ideal_gas
+from tabgen._eos.helmholtz.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.csd import Csd

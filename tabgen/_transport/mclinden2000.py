@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tabgen._eos.thermodynamics import thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import thermodynamics
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._transport.blend_rules import double_sum, scaled_components, signed_root_mean_square

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tabgen._eos.flash import flash
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._transport.interface import SinglePhases, Values
 from tabgen._vocabulary.variables import Array, Status

@@ -7,7 +7,7 @@ import numpy as np
 
 from tabgen._eos.flash import flash
 from tabgen._eos.flashed import Coexisting
-from tabgen._eos.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Entry, Fluid
 from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, Array, Status

@@ -7,7 +7,7 @@ from helpers import PREDICTED, UNDEFINED, close, config, run_python, same_result
 
 import tabgen
 from tabgen._eos import flash
-from tabgen._eos.thermodynamics import equation_of, thermodynamics
+from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.database import atoms_of, fluid, read_data
 
 

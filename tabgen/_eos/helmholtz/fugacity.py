@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
-from tabgen._eos.terms import NOTHING, plus, sum_of_terms
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.terms import NOTHING, plus, sum_of_terms
 from tabgen._numerics.jit import borrowing, compiled
 from tabgen._vocabulary.variables import Array
 

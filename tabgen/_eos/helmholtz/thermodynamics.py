@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.blocks import Residual, reducing_state, residual_energy
-from tabgen._eos.equation import Equation, pack
-from tabgen._eos.terms import power_ideal_term, vibration_ideal_term
+from tabgen._eos.helmholtz.blocks import Residual, reducing_state, residual_energy
+from tabgen._eos.helmholtz.equation import Equation, pack
+from tabgen._eos.helmholtz.terms import power_ideal_term, vibration_ideal_term
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.pairs import built_in_binaries

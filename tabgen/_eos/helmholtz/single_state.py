@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from tabgen._eos.blocks import LEAST_DELTA
-from tabgen._eos.equation import TEMPERATURE, VOLUME, Equation
-from tabgen._eos.terms import (
+from tabgen._eos.helmholtz.blocks import LEAST_DELTA
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.terms import (
     NOTHING,
     Derivatives,
     plus,

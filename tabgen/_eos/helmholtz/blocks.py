@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.equation import GAUSSIAN, GENERAL, MAX_EXPONENT, POWER, TEMPERATURE, VOLUME, Equation
-from tabgen._eos.terms import (
+from tabgen._eos.helmholtz.equation import GAUSSIAN, GENERAL, MAX_EXPONENT, POWER, TEMPERATURE, VOLUME, Equation
+from tabgen._eos.helmholtz.terms import (
     Derivatives,
     gaussian_letters,
     gaussian_term,

@@ -5,7 +5,7 @@ Residual terms give (a, a_d, a_t, a_dd, a_dt, a_tt): the value and its derivativ
 
 import math
 
-from tabgen._eos.equation import GENERAL, POWER, Equation
+from tabgen._eos.helmholtz.equation import GENERAL, POWER, Equation
 from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import add_in_any_order, exp, log, multiply_add
 from tabgen._vocabulary.variables import Array

@@ -1,0 +1,1 @@
+"""The Helmholtz energy of one phase, and all that follows from its derivatives."""
