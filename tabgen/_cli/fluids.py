@@ -6,6 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from tabgen._cli.inspecting import show
+from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.blends import blend_names
 from tabgen._fluids.database import Fluid, fluid_names
 from tabgen._fluids.substance import Substance, resolve, simple_fluids
@@ -16,7 +17,7 @@ from tabgen._transport.pure_fluids import choice_for
 from tabgen._transport.registry import make_model, model_names
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import TRANSPORT
+from tabgen._vocabulary.variables import TRANSPORT, Array, Status
 
 
 def fluids(arguments: Namespace) -> None:
@@ -65,18 +66,25 @@ def _show_composition(calculator: Calculator, x: np.ndarray) -> None:
         found = calculator.flash(
             ("pressure", "quality"), np.full(2, 101325.0), np.array([0.0, 1.0]), np.repeat(x[:, None], 2, 1)
         )
-        density = found.critical_density[0] * (x @ substance.molar_masses)
+        critical = critical_points(calculator.equation, x[:, None])
+        density = critical.density[0] * (x @ substance.molar_masses)
         show(
             "critical point",
-            f"{found.critical_temperature[0]:.3f} K, {found.critical_pressure[0] / 1e6:.4f} MPa, {density:.1f} kg/m3",
+            f"{critical.temperature[0]:.3f} K, {critical.pressure[0] / 1e6:.4f} MPa, {density:.1f} kg/m3",
         )
         if found.temperature[0] >= x @ [each.triple_temperature for each in substance.fluids]:
             show("bubble and dew point at 101325 Pa", f"{found.temperature[0]:.2f} K, {found.temperature[1]:.2f} K")
-        if found.split_temperature[0] > 0:
-            show(
-                "caution",
-                f"below {found.split_temperature[0]:.0f} K the liquid may split in two, which is not modelled",
-            )
+        if warmest := _warmest_unstable_liquid(calculator, x, critical.temperature[0]):
+            show("caution", f"below {warmest:.0f} K the liquid may split in two, which is not modelled")
+
+
+def _warmest_unstable_liquid(calculator: Calculator, x: Array, critical_temperature: float) -> float:
+    """On the bubble line and above the triple point, to a kelvin; zero if it is stable there."""
+    triple_temperature = x @ [each.triple_temperature for each in calculator.substance.fluids]
+    temperature = np.arange(np.ceil(triple_temperature), np.fmax(critical_temperature, 0))
+    every_x = np.repeat(x[:, None], temperature.size, 1)
+    found = calculator.flash(("temperature", "quality"), temperature, np.zeros(temperature.size), every_x)
+    return float(np.max(temperature[found.status == Status.UNSTABLE_LIQUID] + 1, initial=0))
 
 
 def _choice(pure: Fluid, transport_property: str) -> list[str]:

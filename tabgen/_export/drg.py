@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flashed import EDGE
+from tabgen._eos.flash.system import DENSE_END, LIGHT_END
 from tabgen._export.accuracy import relative_error
 from tabgen._export.continuation import metastable_depth
 from tabgen._export.equation import Models, ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import TRANSPORT, Array
 
 VARIABLES = ["density", "internal_energy", "entropy", "speed_of_sound"]
@@ -52,10 +51,11 @@ def _state(models: Models, temperature: Array, density: Array) -> _State:
 
 def _saturation_temperature(models: Models, density: Array) -> Array:
     """Beyond the ends of the envelope, the temperature of its end."""
-    marks = models.landmarks
-    top, bottom = marks.hottest_temperature[0], marks.coldest_temperature[0]
+    top, bottom = models.extent.hottest[0], models.extent.coldest[0]
     temperature = top - (top - bottom) * np.linspace(0.01, 0.9999, 200) ** 3
-    light, dense = (models.flash(EDGE, temperature, side).density for side in (Region.LIGHT, Region.DENSE))
+    light, dense = (
+        models.flash(("temperature", "quality"), temperature, end).density for end in (LIGHT_END, DENSE_END)
+    )
     line, temperature = np.concatenate([light[::-1], dense]), np.concatenate([temperature[::-1], temperature])
     known = np.isfinite(line)
     return np.interp(np.log(density / models.molar_mass), np.log(line[known]), temperature[known])

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from tabgen._eos.flashed import Flashed
+from tabgen._eos.boundary.critical_point import critical_points
+from tabgen._eos.flash.results import Flashed, single_phases
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._labelled.labels import standard_result
 from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import stored_config
-from tabgen._vocabulary.states import Pair, Region
+from tabgen._vocabulary.states import Pair
 from tabgen._vocabulary.variables import Array
 
 ValuesByName = dict[str, Array]
@@ -25,8 +26,8 @@ class Models:
         self.calculator = stored_config(table.attrs).calculator
         self.x = mole_fractions(self.calculator.substance, "mole", list(x[:-1, None]), 1)
         self.molar_mass = float(self.calculator.substance.molar_masses @ self.x[:, 0])
-        self.landmarks = self.flash(("temperature", "quality"), np.array([np.nan]), 0.0)
-        self.critical_density = float(self.landmarks.critical_density[0]) * self.molar_mass
+        self.extent = self.calculator.flash.extent(self.x)
+        self.critical_density = float(critical_points(self.calculator.equation, self.x).density[0]) * self.molar_mass
         self._dimensions = self.calculator.selection.dimensions
         self._chosen = {
             key: labels.index(table[key].item()) if key in table.coords else 0
@@ -66,9 +67,5 @@ class Models:
         for _ in range(12):
             found = self.homogeneous(temperature, density)
             density = density + (pressure - found.pressure) * found.drho_dp
-        state = Flashed._make(np.repeat(row, density.size) for row in self.landmarks)._replace(
-            region=np.full(density.size, Region.DENSE if liquid else Region.LIGHT, np.int8),
-            temperature=np.array(temperature),
-            density=density / self.molar_mass,
-        )
+        state = single_phases(np.array(temperature), density / self.molar_mass)
         return self._of_chosen_models(self.calculator.as_one_phase(state, self._fractions(density.size), liquid))

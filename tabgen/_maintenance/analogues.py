@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import minimize, newton
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Entry, Fluid, atoms_of, fluid, read_data
@@ -35,7 +35,7 @@ def _equivalent_gamma(fluids: tuple[Fluid, Fluid], binary: Binary) -> float:
 
     def gibbs_energy(parameters: Binary) -> float:
         equation = equation_of(fluids, (parameters,))
-        found = flash(equation, ("temperature", "pressure"), temperature, np.array([2e7]), x)
+        found = Flash(equation)(("temperature", "pressure"), temperature, np.array([2e7]), x)
         state = thermodynamics(equation, temperature, found.density, x)
         return (state.residual_energy + state.residual_compressibility + np.log(found.density)).item()
 

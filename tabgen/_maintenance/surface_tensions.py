@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from tabgen._eos.flash import flash_with_phases
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Entry
 from tabgen._maintenance import write_coefficients
@@ -66,7 +66,7 @@ def pair_fits(sets: list[Measurements]) -> Iterator[tuple[str, Entry]]:
         fluids = data.substance.fluids
         given = ("temperature", "quality"), temperature, np.zeros(temperature.size), data.x
         rule = SurfaceTension(fluids)
-        _, phases = flash_with_phases(equation_of(fluids), *given)
+        _, phases = Flash(equation_of(fluids)).with_phases(*given)
         model = partial(_with_parameter, rule, partial(rule, temperature, phases))
         without = round(mean_percent(model(np.zeros(1)) / data.points["value"].to_numpy() - 1), 2)
         (k,), record = _fit(model, [0.0], data, isotherms_of(temperature))

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 from numpy.polynomial import polynomial
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.database import Entry, Fluid, fluid, fluid_names
@@ -129,15 +129,15 @@ def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, hi
     s_axis = -np.cos(np.linspace(0, np.pi, 60)) / 2 + np.linspace(-1, 1, 60) / 2
     isotherms = np.sqrt(low * high) * (high / low) ** (s_axis / 2)
     max_pressure = min(max(pure.max_pressure, 30e6), _HIGHEST_PRESSURE)
-    densest = flash(
-        equation, ("temperature", "pressure"), isotherms, np.full(60, max_pressure), np.ones((1, 60))
+    densest = Flash(equation)(
+        ("temperature", "pressure"), isotherms, np.full(60, max_pressure), np.ones((1, 60))
     ).density
     ln_limit = polynomial.polyfit(s_axis[densest > 0], np.log(1.01 * densest[densest > 0]), LIMIT_TERMS - 1)
 
     # The cold vapour and the cold liquid are thin strips, so each gets samples of its own.
     limit = np.exp(polynomial.polyval(s_axis, ln_limit))
     liquid, vapor = (
-        flash(equation, ("temperature", "quality"), isotherms, np.full(60, q), np.ones((1, 60))).density
+        Flash(equation)(("temperature", "quality"), isotherms, np.full(60, q), np.ones((1, 60))).density
         for q in (0.0, 1.0)
     )
     liquid, vapor = (np.where(each > 0, each, pure.critical_density) for each in (liquid, vapor))
@@ -145,7 +145,7 @@ def _fit_surface(pure: Fluid, transport_property: str, name: str, low: float, hi
     density = np.concatenate([vapor * (0.002 + 0.998 * shares**1.5), liquid + (limit - liquid) * shares**1.3]).ravel()
     temperature, s = np.tile(isotherms, 60), np.tile(s_axis, 60)
     x = np.ones((1, density.size))
-    single_phase = flash(equation, ("temperature", "density"), temperature, density, x).region < Region.SPLIT
+    single_phase = Flash(equation)(("temperature", "density"), temperature, density, x).region == Region.ONE_PHASE
 
     at_zero = coolprop_values(name, transport_property, isotherms, np.full(60, 1e-6))
     if not (at_zero > 0).sum() > 50:  # corresponding states fails at such densities

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flash import with_stand_ins
 from tabgen._measurements import regression
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.problems import Unknowns
@@ -40,9 +39,7 @@ def _by_equation(model: str, data: Measurements) -> _UsablePoints:
     x = np.ascontiguousarray(data.x[:, marked])
     with np.errstate(all="ignore"):
         found = calculator.flash(TEMPERATURE_DENSITY, temperature[marked], results["density"][marked], x)
-        states = SinglePhases.from_flash(
-            calculator.equation, with_stand_ins(calculator.equation, found, x), x, saturated=False
-        )
+        states = SinglePhases.from_flash(calculator.equation, found, x)
         states.viscosity = calculator.transport.default_viscosity(states).total
     return _UsablePoints(
         marked, states, values * divisor(data, results), float(np.max(np.nan_to_num(results["pressure"])))
@@ -55,7 +52,7 @@ def _without_equation(model: str, data: Measurements, transport_property: str) -
     temperature, values = (data.points[name].to_numpy(float, copy=True) for name in ("temperature", "value"))
     saturated = ((data.points["quality"] == 0) & (data.points["property"] == transport_property)).to_numpy()
     marked = saturated & (temperature < data.substance.components[0].critical_temperature)
-    states = SinglePhases(temperature[marked], data.x[:, marked], np.ones(marked.sum(), bool), saturated=True)
+    states = SinglePhases.without_equation(temperature[marked], data.x[:, marked], np.ones(marked.sum(), bool))
     return _UsablePoints(marked, states, values, math.inf)
 
 

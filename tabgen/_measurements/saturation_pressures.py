@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.binary import PARAMETERS, Binary
 from tabgen._fluids.database import Fluid
@@ -46,7 +46,7 @@ class SaturationPressures:
     def pressures(self, binary: Binary) -> Array:
         """NaN where the equation of state has no such point."""
         equation = equation_of(self.fluids, (binary,))
-        found = flash(equation, ("temperature", "quality"), self.temperature, self.quality, self.x).pressure
+        found = Flash(equation)(("temperature", "quality"), self.temperature, self.quality, self.x).pressure
         return np.where(found < _MOST_PRESSURE, found, np.nan)
 
     def deviations(self, binary: Binary) -> Array:

@@ -25,6 +25,8 @@ class _PlainRecord(np.void):  # type: ignore[misc]
 def with_records(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.names and value.dtype.type is not _PlainRecord:
         return value.view((_PlainRecord, value.dtype))
+    if isinstance(value, float):
+        return np.float64(value)  # which divides by zero as compiled code does
     if isinstance(value, tuple) and hasattr(value, "_make"):
         return value._make(map(with_records, value))
     return value

@@ -5,8 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tabgen._derived.source import WARMING
-from tabgen._eos.flash import flash_with_phases, with_stand_ins
-from tabgen._eos.flashed import Flashed, no_results
+from tabgen._eos.flash.results import Flashed, single_phases
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import Substance
@@ -17,7 +16,7 @@ from tabgen._state.locating import Locator
 from tabgen._state.reference_state import ReferenceState, shifted
 from tabgen._state.saturation_uncertainty import saturation_pressure_uncertainty
 from tabgen._state.selection import Selection
-from tabgen._state.state_status import StateStatus, unstable_liquids
+from tabgen._state.state_status import StateStatus
 from tabgen._state.transport import Transport
 from tabgen._transport.interface import SinglePhases
 from tabgen._transport.surface_tension import SurfaceTension
@@ -53,7 +52,6 @@ _FROM_EQUATION = (
     "drho_dp",
     "drho_dT",
 )
-_LIQUID, _VAPOR, _SUPERCRITICAL = np.array([Phase.LIQUID, Phase.VAPOR, Phase.SUPERCRITICAL], np.int8)
 _FOR_SLOPES = ("phase", "density", "cp", "drho_dT", "speed_of_sound")
 _WITHOUT_EQUATION = ("temperature", "quality", *TRANSPORT, "phase", "status", *(f"{name}_status" for name in TRANSPORT))
 
@@ -102,8 +100,7 @@ class Calculator:
         if self.substance.has_equation:
             temperature = np.full(1, 300.0)
             x = np.full((len(self.substance.components), 1), 1 / len(self.substance.components))
-            found, _ = no_results(np.full(1, Region.LIGHT, np.int8), len(x), 0)
-            self.as_one_phase(found._replace(temperature=temperature, density=np.ones(1)), x, liquid=False)
+            self.as_one_phase(single_phases(temperature, np.ones(1)), x)
             self.flash(("temperature", "density"), temperature, np.full(1, np.nan), x)
 
     def check_pair(self, pair: Pair, second: Array) -> None:
@@ -116,27 +113,24 @@ class Calculator:
         if self.gas_only and "quality" in pair:
             raise InputError(f"quality: {gas_only_caveat(self.substance)}")
 
-    def __call__(self, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False) -> dict[str, Array]:
+    def __call__(
+        self, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False, phase: str | None = None
+    ) -> dict[str, Array]:
         """Each result has the shape (*models, states). `x` holds mole fractions, NaN where there is no composition."""
         results = {name: self._empty(name, first.size) for name in self.names}
         found = None
         with np.errstate(all="ignore"):  # an undefined value is a NaN with a status, not a warning
             if self.substance.has_equation:
-                rough = not self.transport.uses_critical_point
-                if two_phase:
-                    found, phases = self.flash.with_phases(pair, first, second, x, rough)
-                else:
-                    found = self.flash(pair, first, second, x, rough)
-                found = with_stand_ins(self.equation, found, x)
+                found, phases = self.flash.with_phases(pair, first, second, x, phase, wanted=two_phase)
                 if two_phase and self.has_phases:
-                    results |= two_phase_results(self, found, phases, x)
+                    results |= two_phase_results(self, found, phases)
             for start in range(0, first.size, _PIECE):
                 piece = slice(start, start + _PIECE)
                 out = {name: results[name][..., piece] for name in self.names}
                 if found is None:
                     self._fill_without_equation(out, first[piece], second[piece], x[:, piece])
                 else:
-                    self._fill(out, Flashed._make(row[piece] for row in found), x[:, piece], pair[1] == "quality")
+                    self._fill(out, Flashed._make(row[piece] for row in found), x[:, piece])
             results[pair[0]], results[pair[1]] = np.array(first), np.array(second)
             if two_phase and set(_FOR_SLOPES) <= results.keys():
                 results |= density_slopes(results, phases)
@@ -144,17 +138,16 @@ class Calculator:
 
     def in_equilibrium(self, pair: Pair, first: Array, second: Array, x: Array) -> dict[str, Array]:
         """Of states on and inside the envelope: the whole's density and state, and the two-phase results."""
-        found, phases = flash_with_phases(*self.flash.molar(pair, first, second, x))
+        found, phases = self.flash.with_phases(pair, first, second, x)
         results = {name: getattr(found, name) for name in ("pressure", "enthalpy", "entropy", "quality")}
         results["density"] = found.density * weighted(self.substance.molar_masses, x)
-        results |= two_phase_results(self, with_stand_ins(self.equation, found, x), phases, x)
+        results |= two_phase_results(self, found, phases)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
-    def as_one_phase(self, found: Flashed, x: Array, liquid: bool) -> dict[str, Array]:
+    def as_one_phase(self, found: Flashed, x: Array, liquid: bool | None = None) -> dict[str, Array]:
         """Without asking whether that phase is stable."""
         with np.errstate(all="ignore"):
-            found = with_stand_ins(self.equation, found, x)
-            results = self.of_single_phases(found, x, False, np.full(found.density.size, liquid))
+            results = self.of_single_phases(found, x, liquid)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
     def _empty(self, name: str, count: int) -> Array:
@@ -167,40 +160,42 @@ class Calculator:
         listed = [model_dimension(each) in self.selection.dimensions for each in describe(name).models]
         return values[tuple(slice(None) if each else 0 for each in listed)]
 
-    def _fill(self, out: dict[str, Array], found: Flashed, x: Array, saturated: bool) -> None:
-        single = found.region <= Region.DENSE.value
+    def _fill(self, out: dict[str, Array], found: Flashed, x: Array) -> None:
+        single = found.region == Region.ONE_PHASE.value
         where: slice | Array = slice(None)
         if not single.all():
             self._fill_two_phase(out, found, x)
             where = np.flatnonzero(single)
             found = Flashed._make(row[where] for row in found)
-        values = self.of_single_phases(found, as_compiled_for(x[:, where]), saturated)
+        values = self.of_single_phases(found, as_compiled_for(x[:, where]))
         for name, target in out.items():
             target[..., where] = values[name]
 
-    def of_single_phases(
-        self, found: Flashed, x: Array, saturated: bool, liquid: Array | None = None
-    ) -> dict[str, Array]:
-        states = SinglePhases.from_flash(self.equation, found, x, saturated)
-        states.liquid = states.liquid if liquid is None else liquid
+    def of_single_phases(self, found: Flashed, x: Array, liquid: bool | None = None) -> dict[str, Array]:
+        """`liquid` says which of two coexisting phases they are."""
+        states = SinglePhases.from_flash(self.equation, found, x)
         thermo = states.thermodynamics
-        pressure = found.pressure if saturated else thermo.pressure
-        # Far beyond its range an equation turns unstable. Its numbers then mean nothing.
-        unphysical = ~((thermo.cv > 0) & (thermo.drho_dp > 0) & (pressure >= 0))
-        beyond = (found.temperature >= found.critical_temperature) & (pressure >= found.critical_pressure)
-        phase = np.where(states.liquid, _LIQUID, np.where(beyond, _SUPERCRITICAL, _VAPOR))
+        # A liquid's pressure is a small difference of large terms, so one that the flash knows is the better.
+        np.copyto(thermo.pressure, found.pressure, where=found.pressure > 0)
+        # Far beyond its range an equation turns unstable, and its numbers mean nothing.
+        # Only a liquid that was imposed may be under tension.
+        has_pressure = (thermo.pressure >= 0) | (found.status == Status.EXTRAPOLATED.value)
+        unphysical = ~((thermo.cv > 0) & (thermo.drho_dp > 0) & has_pressure)
         values = {name: getattr(thermo, name) for name in _FROM_EQUATION}
-        values |= {"temperature": found.temperature, "density": thermo.density, "pressure": pressure}
-        values |= {"quality": found.quality, "phase": phase}
-        status = self.status.of_one_phase(found, pressure, x) if self.has_status else unstable_liquids(found)
+        values |= {"temperature": found.temperature, "density": thermo.density, "quality": found.quality}
+        if liquid is not None:
+            states.phase = np.full(found.density.size, Phase.LIQUID if liquid else Phase.VAPOR, np.int8)
+        if "phase" in self.names:
+            values["phase"] = states.phase
+        status = self.status.of_one_phase(found, thermo.pressure, x) if self.has_status else found.status
         status = raised(status, Status.UNDEFINED, unphysical)
         values |= self.transport(states, status)
         values |= self._saturation_uncertainty(found, x)
         if not unphysical.any():
             return values
         # So it does within microkelvins of the critical point, where the state is sound and only derivatives are not.
-        no_state = unphysical & ~(np.abs(found.temperature / found.critical_temperature - 1) < _AT_CRITICAL_POINT)
-        phase[no_state] = NO_PHASE
+        no_state = unphysical & ~(np.abs(found.temperature / states.critical.temperature - 1) < _AT_CRITICAL_POINT)
+        values["phase"] = np.where(no_state, np.int8(NO_PHASE), states.phase)
         for name in (name for name in values if not describe(name).flags):
             values[name] = np.where(no_state if name in STATE_NAMES else unphysical, np.nan, values[name])
         return values
@@ -214,11 +209,10 @@ class Calculator:
         """Fill all states as if they were two-phase or unsolved; the single-phase ones are overwritten."""
         split = found.region == Region.SPLIT
         density = found.density * weighted(self.substance.molar_masses, x)
-        unsolved = np.where(found.region == Region.FAILED, Status.FAILED, Status.UNDEFINED)
         values = {name: getattr(found, name) for name in ("temperature", "pressure", "enthalpy", "entropy", "quality")}
         values |= {"density": density, "internal_energy": found.enthalpy - found.pressure / density}
-        values |= {f"{name}_status": np.where(split, Status.UNDEFINED, unsolved) for name in TRANSPORT}
-        values["status"] = np.where(split, self.status.of_two_phases(found, x), unsolved)
+        values |= {f"{name}_status": np.where(split, Status.UNDEFINED, found.status) for name in TRANSPORT}
+        values["status"] = np.where(split, self.status.of_two_phases(found, x), found.status)
         values["phase"] = np.where(split, Phase.TWO_PHASE, NO_PHASE)
         values |= self._saturation_uncertainty(found, x)
         for name, target in out.items():
@@ -227,7 +221,9 @@ class Calculator:
     def _fill_without_equation(self, out: dict[str, Array], temperature: Array, quality: Array, x: Array) -> None:
         critical_temperature = weighted([each.critical_temperature for each in self.substance.components], x)
         liquid = (temperature > 0) & (temperature < critical_temperature) & (quality == 0)
-        values = self.transport(SinglePhases(temperature, x, liquid, True), np.zeros(temperature.size, np.int8))
+        values = self.transport(
+            SinglePhases.without_equation(temperature, x, liquid), np.zeros(temperature.size, np.int8)
+        )
         for name, each in (values | {"phase": np.where(liquid, Phase.LIQUID, NO_PHASE)}).items():
             if name in out:
                 out[name][...] = each

@@ -4,15 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from tabgen._eos.flashed import Coexisting, Flashed
-from tabgen._eos.helmholtz.blocks import reducing_state
-from tabgen._eos.helmholtz.equation import Equation
-from tabgen._eos.helmholtz.thermodynamics import thermodynamics
+from tabgen._eos.flash.results import Coexisting, Flashed
 from tabgen._fluids.substance import Substance
-from tabgen._numerics.jit import as_compiled_for
 from tabgen._transport.surface_tension import SurfaceTension
 from tabgen._vocabulary.composition import converted, fraction_name
-from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import (
     OF_EACH_PHASE,
     PHASES,
@@ -28,12 +23,9 @@ class PhaseModels(Protocol):
     """What the calculator lends."""
 
     substance: Substance
-    equation: Equation
     surface_tension: SurfaceTension
 
-    def of_single_phases(
-        self, found: Flashed, x: Array, saturated: bool, liquid: Array | None = None
-    ) -> dict[str, Array]: ...
+    def of_single_phases(self, found: Flashed, x: Array, liquid: bool | None = None) -> dict[str, Array]: ...
 
 
 def two_phase_names(substance: Substance) -> list[str]:
@@ -48,36 +40,24 @@ def two_phase_names(substance: Substance) -> list[str]:
     return [*TWO_PHASE_VARIABLES, *fractions]
 
 
-def _one_phase(models: PhaseModels, whole: Flashed, z: Array, phases: Coexisting, liquid: bool) -> dict[str, Array]:
+def _one_phase(models: PhaseModels, whole: Flashed, phases: Coexisting, liquid: bool) -> dict[str, Array]:
     """As a saturated fluid of its own composition."""
     x, density = (phases.liquid_x, phases.liquid_density) if liquid else (phases.vapor_x, phases.vapor_density)
     x = np.ascontiguousarray(x / x.sum(axis=0))
-    # Its own critical point would cost an envelope for each state, so the whole's is scaled to its composition.
-    warmer, larger = reducing_state(models.equation.reducing, x) / reducing_state(models.equation.reducing, z)
-    found = whole._replace(
-        region=np.full(density.size, Region.DENSE if liquid else Region.LIGHT, np.int8),
-        density=density,
-        critical_temperature=whole.critical_temperature * warmer,
-        critical_density=whole.critical_density / larger,
-    )
-    return models.of_single_phases(found, x, saturated=True, liquid=np.full(density.size, liquid))
+    return models.of_single_phases(whole._replace(density=density), x, liquid)
 
 
-def two_phase_results(models: PhaseModels, found: Flashed, phases: Coexisting, z: Array) -> dict[str, Array]:
+def two_phase_results(models: PhaseModels, found: Flashed, phases: Coexisting) -> dict[str, Array]:
     """Each has the shape (*models, states), and is NaN or undefined outside the envelope."""
     count = found.region.size
     inside = np.flatnonzero(np.isfinite(phases.vapor_amount))
     found = Flashed._make(row[inside] for row in found)
-    z = np.ascontiguousarray(z[:, inside])
     phases = Coexisting._make(row[..., inside] for row in phases)
     substance = models.substance
-    pressure = thermodynamics(
-        models.equation, *map(as_compiled_for, (found.temperature, phases.vapor_density, phases.vapor_x))
-    ).pressure
     results: dict[str, Array] = {}
     own = {}
     for phase, x in zip(PHASES, (phases.liquid_x, phases.vapor_x)):
-        own[phase] = _one_phase(models, found._replace(pressure=pressure), z, phases, phase == "liquid")
+        own[phase] = _one_phase(models, found, phases, phase == "liquid")
         results |= {f"{phase}_{name}": own[phase][name] for name in OF_EACH_PHASE}
         for basis in ("mole", "mass"):
             fractions = converted(x / x.sum(axis=0), substance.molar_masses, "mole", basis)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tabgen._derived.source import WARMING
-from tabgen._eos.flashed import Coexisting
+from tabgen._eos.flash.results import Coexisting
 from tabgen._vocabulary.variables import Array, Phase
 
 

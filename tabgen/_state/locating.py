@@ -1,29 +1,20 @@
-"""From a user's pair to temperature, density and region, by the flash that suits the job."""
-
-from typing import NamedTuple
+"""From a user's pair to temperature, density and region."""
 
 import numpy as np
 
-from tabgen._eos.flash import flash, flash_with_phases, with_stand_ins
-from tabgen._eos.flashed import Coexisting, Flashed
+from tabgen._eos.flash.batch import Flash
+from tabgen._eos.flash.results import Coexisting, Flashed
+from tabgen._eos.helmholtz.blocks import reducing_state
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._fluids.substance import Substance
 from tabgen._numerics.jit import as_compiled_for
+from tabgen._transport.interface import SinglePhases
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.states import STATE_NAMES, Pair, Region
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import Array, Phase, Status
 
-_THIN = 0.25  # of the critical density
-
-
-class Molar(NamedTuple):
-    """The arguments of a flash."""
-
-    equation: Equation
-    pair: Pair
-    first: Array
-    second: Array
-    x: Array
+_THIN = 0.25  # of the reducing density
+_OTHER_PHASE = {"liquid": Phase.VAPOR, "vapor": Phase.LIQUID}
 
 
 class Locator:
@@ -31,34 +22,37 @@ class Locator:
 
     def __init__(self, substance: Substance, equation: Equation) -> None:
         self.equation, self.molar_masses, self.gas_only = equation, substance.molar_masses, substance.gas_only_pairs
+        self._flash = Flash(equation)
+        self.extent = self._flash.extent
 
-    def molar(self, pair: Pair, first: Array, second: Array, x: Array) -> Molar:
-        mass = weighted(self.molar_masses, x) if "density" in pair else 1.0
-        first, second = (values / mass if name == "density" else values for name, values in zip(pair, (first, second)))
-        return Molar(self.equation, pair, as_compiled_for(first), as_compiled_for(second), as_compiled_for(x))
-
-    def __call__(self, pair: Pair, first: Array, second: Array, x: Array, rough: bool = False) -> Flashed:
-        """If `rough`, a clear single phase may come without its landmarks."""
-        return self._without_unknown(flash(*self.molar(pair, first, second, x), rough), x)
+    def __call__(self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None) -> Flashed:
+        return self.with_phases(pair, first, second, x, phase, wanted=False)[0]
 
     def with_phases(
-        self, pair: Pair, first: Array, second: Array, x: Array, rough: bool = False
+        self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None, wanted: bool = True
     ) -> tuple[Flashed, Coexisting]:
-        found, phases = flash_with_phases(*self.molar(pair, first, second, x), rough)
-        for row in phases if self.gas_only else ():
-            row[..., self._unknown(found, x)] = np.nan
-        return self._without_unknown(found, x), phases
-
-    def _without_unknown(self, found: Flashed, x: Array) -> Flashed:
+        """`phase` imposes "liquid" or "vapor". The coexisting phases are empty unless they are wanted."""
+        mass = weighted(self.molar_masses, x) if "density" in pair else 1.0
+        first, second = (values / mass if name == "density" else values for name, values in zip(pair, (first, second)))
+        found, phases = self._flash.with_phases(pair, first, second, x, phase, wanted)
         if self.gas_only:
-            unknown = self._unknown(found, x)
-            found.region[unknown & (found.region < Region.FAILED)] = Region.NO_STATE
-            for name in set(STATE_NAMES) & set(Flashed._fields):
-                getattr(found, name)[unknown] = np.nan
-        return found
+            _discard(found, phases, self._unknown(found, x))
+        if phase:
+            named = SinglePhases.from_flash(self.equation, found, as_compiled_for(x)).phase
+            _discard(found, phases, named == _OTHER_PHASE[phase])
+        return found, phases
 
     def _unknown(self, found: Flashed, x: Array) -> Array:
         """Of a pair without parameters, all but the thin gas."""
-        critical_density = with_stand_ins(self.equation, found, x).critical_density
-        thin = (found.region < Region.SPLIT) & (found.density < _THIN * critical_density)
+        _, volume = reducing_state(self.equation.reducing, as_compiled_for(x))
+        thin = (found.region == Region.ONE_PHASE) & (found.density * volume < _THIN)
         return np.any([x[i] * x[j] > 0 for i, j in self.gas_only], axis=0) & ~thin
+
+
+def _discard(found: Flashed, phases: Coexisting, where: Array) -> None:
+    found.region[where] = Region.NO_STATE
+    found.status[where] = Status.UNDEFINED
+    for name in set(STATE_NAMES) & set(Flashed._fields):
+        getattr(found, name)[where] = np.nan
+    for row in phases if phases.vapor_amount.size else ():
+        row[..., where] = np.nan

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tabgen._derived.source import WARMING, Arrays
+from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.substance import Substance
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
@@ -12,16 +13,17 @@ from tabgen._state.notes import count_statuses, status_caveats
 from tabgen._vocabulary.composition import converted, split_keys, weighted, with_rest
 from tabgen._vocabulary.errors import warn
 from tabgen._vocabulary.pairs import check_physical, state_pair
-from tabgen._vocabulary.states import PAIRS, Pair
+from tabgen._vocabulary.states import MODEL_PAIRS, Pair
 from tabgen._vocabulary.variables import DENSITY_SLOPES, GAS_CONSTANT, TWO_PHASE_STATUS, Array, Status, is_two_phase
 
 
 class ModelSource:
-    """`keys` name the fractions, in the order of the components."""
+    """`keys` name the fractions, in the order of the components. `phase` is imposed where no quality is given."""
 
     own_names: frozenset[str] = frozenset()
 
-    def __init__(self, calculator: Calculator, basis: str, keys: Sequence[str]) -> None:
+    def __init__(self, calculator: Calculator, basis: str, keys: Sequence[str], phase: str | None = None) -> None:
+        self.phase = phase
         self.calculator, self.substance, self.basis, self.keys = calculator, calculator.substance, basis, keys
         self.gas_constant = calculator.equation.gas_constant if self.substance.has_equation else GAS_CONSTANT
 
@@ -30,11 +32,14 @@ class ModelSource:
 
     def values(self, names: Sequence[str], state: Arrays) -> Arrays:
         check_physical(state)
-        pair = state_pair(split_keys(state)[0], PAIRS)
+        pair = state_pair(split_keys(state)[0], MODEL_PAIRS)
         first, second = state[pair[0]], state[pair[1]]
         self.calculator.check_pair(pair, second)
         two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
-        results = in_any_order(self.calculator, pair, first, second, self._composition(state, first.size), two_phase)
+        x = self._composition(state, first.size)
+        results = in_any_order(
+            self.calculator, pair, first, second, x, two_phase, None if "quality" in pair else self.phase
+        )
         if results["status"].max(initial=0) >= Status.UNSTABLE_LIQUID.value:
             warn(*status_caveats(count_statuses(results["status"])))
         for own in {TWO_PHASE_STATUS[name] for name in names if name in TWO_PHASE_STATUS}:
@@ -58,13 +63,8 @@ class ModelSource:
         molar_mass = weighted(self.substance.molar_masses, x) * np.ones(count)
         if name == "molar_mass":
             return molar_mass
-        if len(x) == 1:
-            found = getattr(self.substance.fluids[0], name) * x[0]
-        else:
-            pair = ("temperature", "quality")  # which needs what a critical point does
-            self.calculator.check_pair(pair, np.zeros(1))
-            landmarks = self.calculator.flash(pair, np.full(count, np.nan), np.zeros(count), x)
-            found = getattr(landmarks, name)
+        self.calculator.check_pair(("temperature", "quality"), np.zeros(1))  # which needs what a critical point does
+        found = getattr(critical_points(self.calculator.equation, x), name.removeprefix("critical_")) * np.ones(count)
         return found * molar_mass if name == "critical_density" else found
 
 
@@ -75,12 +75,18 @@ def mole_fractions(substance: Substance, basis: str, fractions: Sequence[Array],
 
 
 def in_any_order(
-    calculator: Calculator, pair: Pair, first: Array, second: Array, x: Array, two_phase: bool = False
+    calculator: Calculator,
+    pair: Pair,
+    first: Array,
+    second: Array,
+    x: Array,
+    two_phase: bool = False,
+    phase: str | None = None,
 ) -> dict[str, Array]:
     """Bring equal compositions together for the calculator, which traces an envelope for each run of them."""
     if first.size == 1 or np.count_nonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) <= first.size // 5000:
-        return calculator(pair, first, second, x, two_phase)
+        return calculator(pair, first, second, x, two_phase, phase)
     order = np.lexsort(x)
-    found = calculator(pair, first[order], second[order], x[:, order], two_phase)
+    found = calculator(pair, first[order], second[order], x[:, order], two_phase, phase)
     back = np.argsort(order)
     return {name: each[..., back] for name, each in found.items()}

@@ -25,14 +25,15 @@ from tabgen._state.own_pairs import with_own_pairs
 from tabgen._state.reference_state import ReferenceState, parse_reference
 from tabgen._state.selection import select
 from tabgen._vocabulary.composition import match_fractions, phase_fraction_name, split_keys
-from tabgen._vocabulary.errors import warn
+from tabgen._vocabulary.errors import InputError, choose, warn
 from tabgen._vocabulary.pairs import listed_variables, state_pair
-from tabgen._vocabulary.states import PAIRS
+from tabgen._vocabulary.states import MODEL_PAIRS
 from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import (
     DENSITY_SLOPES,
     DERIVED,
     OF_COMPOSITION,
+    PHASES,
     UNCERTAINTIES,
     Array,
 )
@@ -46,6 +47,7 @@ def properties(
     models: Mapping[str, object] | None = None,
     fluids: Mapping[str, object] | None = None,
     pairs: Mapping[str, object] | str | os.PathLike[str] | None = None,
+    phase: str | None = None,
     **state: ArrayLike,
 ) -> xr.Dataset:
     """Compute properties of a fluid straight from the models, in SI units per kilogram.
@@ -57,6 +59,8 @@ def properties(
         models: A model's name, or a list of names, for `thermal_conductivity` and `viscosity`, as in a config.
         fluids: Fluids of your own, as in a config.
         pairs: Mixture parameters of your own, such as {"CO2/Propane": {"gamma_t": 0.95}}, or a file of them.
+        phase: "liquid" or "vapor", to impose that phase. Beyond saturation it is metastable and `extrapolated`, and
+            beyond the spinodal it is `undefined`.
         **state: Two of `temperature` (K), `pressure` (Pa), `density` (kg/m3), `enthalpy` and `internal_energy` (J/kg),
             `entropy` (J/(kg K)) and `quality` (kg/kg); or `pressure` with `superheat` or `subcooling` (K);
             docs/lookups.md lists the pairs. A list of components also needs
@@ -73,7 +77,11 @@ def properties(
     state = with_molar_keys(without_last_fraction(state, substance.spellings))
     given, fractions = split_keys(state)
     if given or not set(names or [""]) <= set(OF_COMPOSITION):
-        state_pair(plain_keys(given), PAIRS)
+        state_pair(plain_keys(given), MODEL_PAIRS)
+    if phase is not None:
+        phase = choose("phase", phase, PHASES)
+        if "quality" in given:
+            raise InputError("phase: a state that is given by its quality has its phases already. Leave phase out.")
     basis, keys = match_fractions(fractions, substance.spellings)
     reference = parse_reference(
         reference_state, substance, _only_composition(substance, basis, keys, fractions) if reference_state else None
@@ -81,7 +89,7 @@ def properties(
     job = _usual_job(substance, names, reference) if models is None else _Setup(substance, names, reference, models)
     warn(*job.caveats)
     labels.warn_of_stale_units(state, job.plausible_temperatures)
-    calculation = partial(job.calculate, ModelSource(job.calculator, basis, keys))
+    calculation = partial(job.calculate, ModelSource(job.calculator, basis, keys, phase))
     if all(isinstance(value, float | int | str) for value in state.values()):
         return labels.at_one_state(calculation, state, job.one_state)
     return labels.apply(calculation, state, job.results, job.calculator.selection.dimensions).assign_attrs(

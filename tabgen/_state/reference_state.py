@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import thermodynamics
 from tabgen._fluids.substance import Substance
@@ -60,7 +60,7 @@ def _to_convention(equation: Equation, substance: Substance, reference: Referenc
     convention = CONVENTIONS[reference.name]
     x = np.array(reference.mole_fractions)[:, None] if reference.mole_fractions else np.eye(len(substance.components))
     given = np.full(x.shape[1], convention.value)
-    found = flash(equation, (convention.given, "quality"), given, np.zeros(given.size), x)
+    found = Flash(equation)((convention.given, "quality"), given, np.zeros(given.size), x)
     frozen = found.temperature < np.array([pure.triple_temperature for pure in substance.fluids]) @ x - 0.02
     if (lacking := np.isnan(found.enthalpy) | frozen).any():
         name = substance.name if reference.mole_fractions else substance.names[int(np.argmax(lacking))]

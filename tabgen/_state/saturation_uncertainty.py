@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tabgen._eos.stability import WILSON
+from tabgen._eos.boundary.stability import WILSON
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.substance import Substance
 from tabgen._vocabulary.variables import Array

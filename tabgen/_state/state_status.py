@@ -2,23 +2,14 @@
 
 import numpy as np
 
-from tabgen._eos.flashed import Flashed
+from tabgen._eos.flash.results import Flashed
 from tabgen._fluids.melting import melting_line
 from tabgen._fluids.substance import Substance
 from tabgen._transport.validity import basis_of_equation, status_within
 from tabgen._vocabulary.composition import weighted
-from tabgen._vocabulary.states import Region
 from tabgen._vocabulary.variables import Array, Status, raised
 
 _MELTS_WITHIN = 0.02  # K; melting lines and equations differ so much on the triple point
-
-
-def unstable_liquids(found: Flashed) -> Array:
-    """A status that tells of nothing else."""
-    dense = (found.region == Region.SPLIT.value) | (found.density > found.critical_density)
-    return raised(
-        np.zeros(dense.size, np.int8), Status.UNSTABLE_LIQUID, dense & (found.temperature < found.split_temperature)
-    )
 
 
 class StateStatus:
@@ -35,9 +26,7 @@ class StateStatus:
         return self._of_any(found, found.pressure, x)
 
     def _of_any(self, found: Flashed, pressure: Array, x: Array) -> Array:
-        status = np.maximum(status_within(self.bases, found.temperature, pressure, x), unstable_liquids(found))
-        bridged = (found.temperature > found.bridged_temperature) & (found.quality >= 0)
-        status = raised(status, Status.EXTRAPOLATED, bridged)
+        status = np.maximum(status_within(self.bases, found.temperature, pressure, x), found.status)
         for i, j in self.estimated:
             status = raised(status, Status.PREDICTED, x[i] * x[j] > 0)
         return status

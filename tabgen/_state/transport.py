@@ -24,11 +24,6 @@ class Transport:
         if self.has_equation:
             self.default_viscosity = selection.models[VISCOSITY].get("default") or DefaultViscosity(substance)
 
-    @property
-    def uses_critical_point(self) -> bool:
-        chosen = [model for listed in self.models.values() for model in listed.values()]
-        return any(getattr(model, "uses_critical_point", False) for model in chosen)
-
     def __call__(self, states: SinglePhases, status: Array) -> dict[str, Array]:
         """Each result has the shape (*models, states). `status` is that of the states themselves."""
         if not self.models:

@@ -10,22 +10,21 @@ from contextlib import contextmanager
 
 from dask.system import cpu_count
 
-from tabgen._eos.closed_flash import fill_by_envelopes
-from tabgen._eos.flash import no_states
+from tabgen._eos.flash.batch import fill_states, no_states
 from tabgen._numerics.jit import IS_COMPILED
 
 _PROGRAM = """
 import gc, sys
 gc.disable()
 sys.path[:] = {path!r}
-from tabgen._eos.flash import fill_by_envelopes, no_states
-fill_by_envelopes(*no_states())
+from tabgen._eos.flash.batch import fill_states, no_states
+fill_states(*no_states())
 """
 
 
 @contextmanager
 def compiling_ahead() -> Iterator[None]:
-    if not (IS_COMPILED and sys.executable) or cpu_count() < 2 or fill_by_envelopes.is_ready(*no_states()):
+    if not (IS_COMPILED and sys.executable) or cpu_count() < 2 or fill_states.is_ready(*no_states()):
         yield
         return
     command = [sys.executable, "-c", _PROGRAM.format(path=sys.path)]

@@ -11,6 +11,7 @@ import numpy as np
 import tomli_w
 
 from tabgen._derived.recipes import without_last_fraction
+from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._format.access import is_store
@@ -147,8 +148,7 @@ def _with_critical_points(axis: AxisSpec, calculator: Calculator, x: Array) -> A
         return axis
     if not calculator.substance.has_equation:
         raise InputError(f"grid.{axis.name}: critical spacing needs a fluid with an equation of state.")
-    found = calculator.flash(("temperature", "quality"), np.full(x.shape[1], np.nan), np.zeros(x.shape[1]), x)
-    critical = getattr(found, f"critical_{axis.name}")
+    critical = getattr(critical_points(calculator.equation, x), axis.name)
     critical = critical * (calculator.substance.molar_masses @ x) if axis.name == "density" else critical
     critical = [float(f"{value:.7g}") for value in critical[np.isfinite(critical)]]  # the same on every machine
     return replace(axis, critical=(min(critical), max(critical)) if critical else None)

@@ -12,13 +12,15 @@ import numpy as np
 from dask.system import cpu_count
 from numpy.typing import ArrayLike
 
-from tabgen._eos.flash import with_stand_ins
-from tabgen._eos.flashed import EDGE, Flashed
+from tabgen._eos.boundary.critical_point import critical_points
+from tabgen._eos.boundary.phase_names import critical_or_reducing
+from tabgen._eos.flash.results import Flashed
+from tabgen._eos.flash.system import DENSE_END, LIGHT_END
 from tabgen._format.surface import EDGES, INTERIOR, LANDMARKS, fractions_at, share_name, volume_share
 from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import Config
 from tabgen._vocabulary.composition import converted, weighted
-from tabgen._vocabulary.states import TEMPERATURE_DENSITY, Pair, Region
+from tabgen._vocabulary.states import TEMPERATURE_DENSITY, Pair
 from tabgen._vocabulary.variables import VARIABLES, Array, Status, describe
 
 # Nodes along each share, the depth and the position, by the number of fractions that vary.
@@ -74,7 +76,7 @@ def lines(config: Config) -> dict[str, Array]:
             states = _flash(config, (first, "quality"), config.axes[-2].nodes()[None], quality, x)
             for name in {"temperature", "pressure", "density", "enthalpy", "entropy"} - {first}:
                 found[f"{line}_{name}"] = getattr(states, name).reshape(*shape, -1)
-    critical = {name: getattr(states, f"critical_{name}")[:, 0] for name in _CRITICAL}
+    critical = critical_points(config.calculator.equation, x)._asdict()
     critical["density"] = critical["density"] * weighted(config.substance.molar_masses, x)
     return found | {f"critical_{name}": values.reshape(shape) for name, values in critical.items()}
 
@@ -110,11 +112,12 @@ class _SurfaceNodes:
         else:
             given = fractions_at(self.shares, self.varied, self.fixed, len(fractions) + 1)
             self.x = converted(given.reshape(len(given), -1), layout.molar_masses, layout.basis, "mole")
-        found = _flash(config, (layout.pair[0], "quality"), config.axes[-2].low, 0.0, self.x)
-        self.critical_density = found.critical_density * weighted(config.substance.molar_masses, self.x)
-        self.landmarks = with_stand_ins(config.calculator.equation, found, self.x)
+        equation = config.calculator.equation
+        self.critical_density = critical_points(equation, self.x).density * weighted(layout.molar_masses, self.x)
+        self.critical = critical_or_reducing(equation, self.x)
+        self.extent = config.calculator.flash.extent(self.x)
         self.span = self._span()
-        if not (found.open_below < (1 - self.span) * found.hottest_temperature).all():
+        if not (self.extent.open_below < (1 - self.span) * self.extent.hottest).all():
             # Such a mixture boils over a wide range, and its phases change most along the isotherm.
             depth_nodes = depth_nodes // 2 + 1
             position_nodes = 2 * position_nodes - 1
@@ -123,16 +126,17 @@ class _SurfaceNodes:
 
     def _span(self) -> float:
         """How far below its top, as a share of that temperature, the surface reaches."""
-        found = self.landmarks
+        extent = self.extent
         axis = self.config.axes[-2]
         if axis.name == "temperature":
             coldest = np.full(self.x.shape[1], axis.low)
         else:
-            coldest = np.where(axis.low > found.critical_pressure, found.hottest_temperature, found.temperature)
-        spans = 1 - np.fmax(coldest, found.coldest_temperature) / found.hottest_temperature
+            boiling = _flash(self.config, ("pressure", "quality"), axis.low, 0.0, self.x).temperature
+            coldest = np.where(axis.low > self.critical.pressure, extent.hottest, boiling)
+        spans = 1 - np.fmax(coldest, extent.coldest) / extent.hottest
         wanted = np.max(spans[np.isfinite(spans)], initial=0.1) + 0.004
         # Where every composition's envelope ends at about one depth, no node is spent beyond it.
-        known = 1 - found.coldest_temperature / found.hottest_temperature
+        known = 1 - extent.coldest / extent.hottest
         return float(min(wanted, np.max(known[np.isfinite(known)], initial=0.1) - 1e-9))
 
     def _results(self, pair: Pair, temperature: Array, second: ArrayLike, x: Array) -> dict[str, Array]:
@@ -144,11 +148,13 @@ class _SurfaceNodes:
 
     def part(self, compositions: Array) -> dict[str, Array]:
         x = self.x[:, compositions]
-        temperature = self.landmarks.hottest_temperature[compositions, None] * (1 - self.span * self.depth**2)
+        temperature = self.extent.hottest[compositions, None] * (1 - self.span * self.depth**2)
         temperature[:, 0] *= 1 - 1e-14  # or rounding could put it above the top
         with np.errstate(all="ignore"):
-            dense, light = (self._results(EDGE, temperature, float(side), x) for side in (Region.DENSE, Region.LIGHT))
-            is_open = temperature < self.landmarks.open_below[compositions, None]
+            dense, light = (
+                self._results(("temperature", "quality"), temperature, end, x) for end in (DENSE_END, LIGHT_END)
+            )
+            is_open = temperature < self.extent.open_below[compositions, None]
             dense["density"][is_open & _before_a_leap(dense["pressure"][..., 0])] = np.nan
             share = volume_share(self.position[1:-1], light["pressure"] / dense["pressure"])
             volume = (1 - share) / dense["density"] + share / light["density"]
@@ -201,7 +207,6 @@ def surface_contents(config: Config, workers: int | None = None) -> dict[str, Ar
         name: np.concatenate([part[name] for part in parts], axis=-2 if name in EDGES else -3) for name in parts[0]
     }
     results = [name for name in arrays if name not in (*INTERIOR, *EDGES)]
-    marks = surface.landmarks
     return {
         "varied_axes": " ".join(names[i] for i in surface.varied),
         "fixed_fractions": json.dumps({names[i]: value for i, value in surface.fixed.items()}),
@@ -213,7 +218,7 @@ def surface_contents(config: Config, workers: int | None = None) -> dict[str, Ar
         **{share_name(k): share for k, share in enumerate(surface.shares)},
         "depth": surface.depth,
         "position": surface.position,
-        **dict(zip(LANDMARKS, (marks.hottest_temperature, marks.critical_temperature, marks.critical_pressure))),
+        **dict(zip(LANDMARKS, (surface.extent.hottest, surface.critical.temperature, surface.critical.pressure))),
         **({"critical_density": surface.critical_density} if surface.varied else {}),
         **arrays,
     }

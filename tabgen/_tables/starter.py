@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._reading.units import range_in_si
@@ -58,8 +58,8 @@ def default_densities(substance: Substance, coldest: float) -> tuple[float, floa
     liquids, vapors = [], []
     for each in substance.fluids:  # a supercritical component is taken a little below its critical point
         temperature = np.clip([coldest] * 2, each.triple_temperature, 0.9 * each.critical_temperature)
-        found = flash(
-            equation_of((each,)), ("temperature", "quality"), temperature, np.array([0.0, 1.0]), np.ones((1, 2))
+        found = Flash(equation_of((each,)))(
+            ("temperature", "quality"), temperature, np.array([0.0, 1.0]), np.ones((1, 2))
         )
         liquids.append(found.density[0])
         vapors.append(found.density[1])

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from dask.system import cpu_count
 
+from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._format.layout import Layout, layout_of, read
 from tabgen._labelled.labels import standard_result
 from tabgen._lookup.cache import Cache
@@ -129,8 +130,9 @@ def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator,
     critical = np.zeros(first.size, bool)
     if calculator.substance.has_equation:
         found = calculator.flash(layout.pair, first, second, x)
-        reduced_temperature = found.temperature / found.critical_temperature
-        reduced_density = found.density / found.critical_density
+        point = critical_points(calculator.equation, x)
+        reduced_temperature = found.temperature / point.temperature
+        reduced_density = found.density / point.density
         critical = (np.abs(reduced_temperature - 1) < 0.02) & (np.abs(reduced_density - 1) < 0.5)
     names = [name for name in VARIABLES if name in tile.data_vars and not VARIABLES[name].flags]
     two_phase = exact["phase"] == Phase.TWO_PHASE

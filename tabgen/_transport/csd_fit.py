@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._transport.csd import Csd
@@ -60,7 +60,7 @@ def fit_interaction(fluids: tuple[Fluid, ...], coefficients: Array) -> float:
     """The f_ij that best gives the mixture's bubble pressures."""
     temperature, first = (each.ravel() for each in np.meshgrid(_temperatures(fluids), [0.25, 0.5, 0.75]))
     x = np.array([first, 1 - first])
-    pressure = flash(equation_of(fluids), ("temperature", "quality"), temperature, np.zeros(first.size), x).pressure
+    pressure = Flash(equation_of(fluids))(("temperature", "quality"), temperature, np.zeros(first.size), x).pressure
 
     def errors(guess: Array) -> Array:
         return np.nan_to_num(_saturation_error(Csd(coefficients, guess[0]), temperature, pressure, x))

@@ -35,7 +35,7 @@ class Filippov:
                 liquid = saturated_liquid(component, states.temperature)
                 liquid.viscosity = DefaultViscosity(pure(component))(liquid).total
             else:
-                liquid = SinglePhases(states.temperature, np.ones((1, fraction.size)), states.liquid, True)
+                liquid = SinglePhases.without_equation(states.temperature, np.ones((1, fraction.size)), states.liquid)
             found = model(liquid)
             values.append(np.where(fraction > 0, found.total, 0))
             worst = np.where(fraction > 0, np.maximum(worst, found.status), worst)

@@ -4,38 +4,55 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from tabgen._eos.flashed import Flashed
+from tabgen._eos.boundary.critical_point import Critical
+from tabgen._eos.boundary.phase_names import critical_or_reducing, name_phases
+from tabgen._eos.flash.results import Flashed
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, thermodynamics
 from tabgen._transport.conformal import Conformal, component_states
 from tabgen._transport.critical import Crossover
 from tabgen._transport.validity import Basis
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import Array, Phase
 
 
 @dataclass
 class SinglePhases:
-    """Single-phase states. A fluid without an equation of state has only the first four fields."""
+    """Single-phase states. A fluid without an equation of state has only the first three fields, and `liquid`."""
 
     temperature: Array
     x: Array  # mole fractions, [component, state]
-    liquid: Array
-    saturated: bool
+    saturated: Array | bool
     equation: Equation = field(init=False)
     density: Array = field(init=False)
     thermodynamics: Thermodynamics = field(init=False)
-    critical_temperature: Array = field(init=False)
-    critical_density: Array = field(init=False)
     viscosity: Array = field(init=False)  # of the default model, for the critical part of conductivity
 
     @classmethod
-    def from_flash(cls, equation: Equation, found: Flashed, x: Array, saturated: bool) -> "SinglePhases":
-        liquid = (found.temperature < found.critical_temperature) & (found.density > found.critical_density)
-        states = cls(found.temperature, x, liquid, saturated)
+    def from_flash(cls, equation: Equation, found: Flashed, x: Array) -> "SinglePhases":
+        states = cls(found.temperature, x, found.quality >= 0)
         states.equation, states.density = equation, found.density
-        states.critical_temperature, states.critical_density = found.critical_temperature, found.critical_density
         states.thermodynamics = thermodynamics(equation, found.temperature, found.density, x)
         return states
+
+    @classmethod
+    def without_equation(cls, temperature: Array, x: Array, liquid: Array) -> "SinglePhases":
+        states = cls(temperature, x, saturated=True)
+        states.liquid = liquid
+        return states
+
+    @cached_property
+    def critical(self) -> Critical:
+        return critical_or_reducing(self.equation, self.x)
+
+    @cached_property
+    def phase(self) -> Array:
+        thermo = self.thermodynamics
+        state = self.temperature, thermo.pressure, self.density, thermo.tau, thermo.delta
+        return name_phases(self.equation, *state, self.x)
+
+    @cached_property
+    def liquid(self) -> Array:
+        return self.phase == Phase.LIQUID.value
 
     @cached_property
     def components(self) -> list[Conformal]:

@@ -50,8 +50,6 @@ def huber1992(substance: Substance, fits: tuple[Fit, ...] = ()) -> "Correspondin
 
 
 class CorrespondingStates:
-    uses_critical_point = True
-
     def __init__(self, substance: Substance, correlations: Sequence[Correlation]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
         self.reference = ReferenceFluid()
@@ -78,7 +76,7 @@ class CorrespondingStates:
             by_mass = [own._replace(residual=np.full_like(dilute, m**-0.5)) for own, m in zip(components, masses)]
             mass_factor = double_sum(by_mass, signed_root_mean_square)
         thermo = states.thermodynamics
-        critical_point = CriticalPoint(states.critical_temperature, states.critical_density)
+        critical_point = CriticalPoint(states.critical.temperature, states.critical.density)
         target = thermo.residual_energy, thermo.residual_compressibility
         mapped = self.reference.map(temperature, states.density, critical_point, *target)
         critical = self._reference_enhancement(states, mapped) * mapped.factor * mass_factor
@@ -88,8 +86,8 @@ class CorrespondingStates:
     def _reference_enhancement(self, states: SinglePhases, mapped: Mapped) -> Array:
         """Section 2.4: R134a's, at the same reduced state near the critical point and the conformal one elsewhere."""
         reference = self.reference
-        reduced_temperature = states.temperature / states.critical_temperature
-        reduced_density = states.density / states.critical_density
+        reduced_temperature = states.temperature / states.critical.temperature
+        reduced_density = states.density / states.critical.density
         away = np.minimum(np.maximum(np.abs(reduced_temperature - 1) / 0.2, np.abs(reduced_density - 1) / 0.4), 1)
         temperature = away * mapped.state.temperature
         temperature += (1 - away) * reduced_temperature * reference.fluid.critical_temperature  # eq. 21

@@ -15,8 +15,6 @@ from tabgen._vocabulary.variables import Array
 
 
 class OwnModel:
-    uses_critical_point = True
-
     def __init__(self, name: str, kind: type[Model], substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         self.name = name
         self.molar_masses = np.array([each.molar_mass for each in substance.fluids])
@@ -48,8 +46,8 @@ class OwnModel:
             "temperature": states.temperature,
             "liquid": states.liquid,
             "molar_mass": molar_mass,
-            "critical_temperature": states.critical_temperature,
-            "critical_density": states.critical_density * molar_mass,
+            "critical_temperature": states.critical.temperature,
+            "critical_density": states.critical.density * molar_mass,
         }
         views = {name: np.broadcast_to(values, states.temperature.shape) for name, values in fields.items()}
         return States(mole_fractions=np.broadcast_to(states.x, states.x.shape), **views)

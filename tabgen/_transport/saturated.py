@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tabgen._eos.flash import flash
+from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._transport.interface import SinglePhases, Values
@@ -13,8 +13,8 @@ def saturated_liquid(pure: Fluid, temperature: Array) -> SinglePhases:
     """NaN where the fluid has no liquid."""
     equation = equation_of((pure,))
     x = np.ones((1, temperature.size))
-    found = flash(equation, ("temperature", "quality"), temperature, np.zeros(temperature.size), x)
-    return SinglePhases.from_flash(equation, found, x, saturated=True)
+    found = Flash(equation)(("temperature", "quality"), temperature, np.zeros(temperature.size), x)
+    return SinglePhases.from_flash(equation, found, x)
 
 
 def saturated_liquid_values(states: SinglePhases, value: Array, inside: Array, predicted: Array | bool) -> Values:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.flash import flash
-from tabgen._eos.flashed import Coexisting
+from tabgen._eos.flash.batch import Flash
+from tabgen._eos.flash.results import Coexisting
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Entry, Fluid
 from tabgen._transport.parameters import coefficients
@@ -56,7 +56,7 @@ class SurfaceTension:
     def __init__(self, fluids: tuple[Fluid, ...]) -> None:
         self.fluids = fluids
         self.correlations = [_correlation(pure) for pure in fluids]
-        self.equations = [equation_of((pure,)) for pure in fluids]
+        self.flashes = [Flash(equation_of((pure,))) for pure in fluids]
         fits = {frozenset(names.split("/")): fit for names, fit in coefficients("surface_tensions").items()}
         pairs = {(i, j): frozenset([a.name, b.name]) for (i, a), (j, b) in combinations(enumerate(fluids), 2)}
         self.interactions = {indices: fits[names] for indices, names in pairs.items() if names in fits}
@@ -69,20 +69,15 @@ class SurfaceTension:
         return lines
 
     def _parachor(self, component: int, temperature: Array) -> Array:
-        pure, equation = self.fluids[component], self.equations[component]
+        pure, flash = self.fluids[component], self.flashes[component]
         warmest = _WARMEST_PARACHOR * pure.critical_temperature
         distinct, back = np.unique(
             np.clip(temperature, min(pure.triple_temperature, warmest), warmest), return_inverse=True
         )
-        liquid, vapor = (
-            flash(
-                equation, ("temperature", "quality"), distinct, np.full(distinct.size, end), np.ones((1, distinct.size))
-            )
-            for end in (0.0, 1.0)
-        )
-        return (self.correlations[component](distinct) ** (1 / _PARACHOR_EXPONENT) / (liquid.density - vapor.density))[
-            back
-        ]
+        x = np.ones((1, distinct.size))
+        liquid, vapor = (flash(("temperature", "quality"), distinct, np.full(distinct.size, end), x) for end in (0, 1))
+        parachor = self.correlations[component](distinct) ** (1 / _PARACHOR_EXPONENT) / (liquid.density - vapor.density)
+        return parachor[back]
 
     def __call__(self, temperature: Array, phases: Coexisting) -> tuple[Array, Array]:
         """Values and their status."""

@@ -21,6 +21,16 @@ PAIRS: tuple[Pair, ...] = (
     ("temperature", "entropy"),
     ("pressure", "internal_energy"),
 )
+# The models answer to these too. Enthalpy with internal energy is left out, since it fixes no state.
+MODEL_PAIRS: tuple[Pair, ...] = (
+    *PAIRS,
+    ("temperature", "enthalpy"),
+    ("temperature", "internal_energy"),
+    ("density", "enthalpy"),
+    ("density", "entropy"),
+    ("density", "quality"),
+    ("entropy", "internal_energy"),
+)
 TEMPERATURE_DENSITY: Pair = ("temperature", "density")
 QUALITY_PAIRS: tuple[Pair, ...] = (("temperature", "quality"), ("pressure", "quality"))
 # Each goes with pressure. It has the quality of its line, and the sign of its way from there in temperature.
@@ -29,10 +39,6 @@ GRID_PAIRS = (TEMPERATURE_DENSITY, ("temperature", "pressure"), ("pressure", "en
 
 
 class Region(IntEnum):
-    """The light side of the envelope holds the vapour, and the dense side the liquid. Both go on above its top."""
-
-    LIGHT = 0
-    DENSE = 1
-    SPLIT = 2  # into two phases
-    NO_STATE = 3
-    FAILED = 4
+    ONE_PHASE = 0
+    SPLIT = 1  # into two phases
+    NO_STATE = 2  # there is none, or none was found

@@ -6,7 +6,7 @@ from CoolProp import CoolProp
 from helpers import PREDICTED, UNDEFINED, close, config, run_python, same_results
 
 import tabgen
-from tabgen._eos import flash
+from tabgen._eos.flash import batch
 from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.database import atoms_of, fluid, read_data
 
@@ -116,23 +116,18 @@ def test_no_estimate_for_molecules_unlike_any_that_estimates_draw_on():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("names", [["R32", "R1234yf"], ["CO2", "R134a"], ["R32", "Propane"], ["R32", "R125", "R134a"]])
-def test_single_phases_without_their_envelopes_are_the_same(names, monkeypatch):
+def test_single_phases_without_their_envelopes_are_the_same(names):
     random, count = np.random.default_rng(0), 3000
     shares = random.dirichlet(np.ones(len(names)), count).T
     fractions = {f"mole_fraction_{name}": each for name, each in zip(names[:-1], shares)}
     temperature = random.uniform(225, 400, count)
-    monkeypatch.setattr(flash, "_STATES_AN_ENVELOPE", 0)
     line = tabgen.properties(names, temperature=temperature, quality=random.integers(2, size=count), **fractions)
     near = line.pressure.values * (1 + random.choice([-1, 1], count) * 10 ** random.uniform(-3, -0.3, count))
     state = {"temperature": temperature, "pressure": np.where(near > 0, near, random.uniform(1e6, 9e6, count))}
-    exact = tabgen.properties(names, **state, **fractions)
-    by_density = {"temperature": temperature, "density": exact.density.fillna(1).values}
-    exact_by_density = tabgen.properties(names, **by_density, **fractions)
-    by_enthalpy = {"pressure": state["pressure"], "enthalpy": exact.enthalpy.values}
-    exact_by_enthalpy = tabgen.properties(names, **by_enthalpy, **fractions)
-    monkeypatch.undo()
-    traced, by_envelopes = [], flash.fill_by_envelopes
-    monkeypatch.setattr(flash, "fill_by_envelopes", lambda *given: traced.append(given[5].size) or by_envelopes(*given))
-    for given, expected in ((state, exact), (by_density, exact_by_density), (by_enthalpy, exact_by_enthalpy)):
-        same_results(tabgen.properties(names, **given, **fractions), expected, rtol=1e-8)
-    assert max(traced) < 0.7 * count
+    found = tabgen.properties(names, **state, **fractions)
+    by_density = {"temperature": temperature, "density": found.density.fillna(1).values}
+    by_enthalpy = {"pressure": state["pressure"], "enthalpy": found.enthalpy.values}
+    for given in (state, by_density, by_enthalpy):
+        many_times = {key: values[:, None].repeat(batch._LONG_RUN, 1) for key, values in (given | fractions).items()}
+        by_envelopes = tabgen.properties(names, **many_times).isel(dim_1=-1)
+        same_results(tabgen.properties(names, **given, **fractions), by_envelopes, rtol=1e-8)

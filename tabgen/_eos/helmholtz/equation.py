@@ -44,7 +44,7 @@ COMPONENT = np.dtype(
         (name, "f8")
         for name in (
             *("molar_mass", "critical_temperature", "critical_pressure", "critical_density", "acentric_factor"),
-            *("triple_temperature", "energy_offset", "entropy_offset"),
+            *("triple_temperature", "max_pressure", "energy_offset", "entropy_offset"),
         )
     ]
 )

@@ -3,17 +3,17 @@
 Mole fractions are treated as independent. Subscripts d and t stand for ln(delta) and ln(tau).
 """
 
-import math
-
 import numpy as np
 
 from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.helmholtz.terms import NOTHING, plus, sum_of_terms
-from tabgen._numerics.jit import borrowing, compiled
+from tabgen._numerics.jit import borrowing, compiled, inlined
+from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.variables import Array
 
-# Columns of the result. Row i < n is the residual chemical potential over RT; row n is Z.
-VALUE, BY_LN_TEMPERATURE, BY_LN_DENSITY, BY_FRACTION = 0, 1, 2, 3
+# Rows of the result. The energies are residual and over RT, and so is the chemical potential in row POTENTIAL + i.
+COMPRESSIBILITY, HELMHOLTZ_ENERGY, INTERNAL_ENERGY, LN_DELTA, POTENTIAL = range(5)
+VALUE, BY_LN_TEMPERATURE, BY_LN_DENSITY, BY_FRACTION = range(4)  # its columns
 
 
 @compiled
@@ -55,16 +55,23 @@ def _log_reducing(coefficients: Array, x: Array, out: Array) -> float:
     return total
 
 
+@inlined
+def _fill_row(out: Array, row: int, value: float, by_ln_temperature: float, by_ln_density: float) -> None:
+    out[row, VALUE] = value
+    out[row, BY_LN_TEMPERATURE] = by_ln_temperature
+    out[row, BY_LN_DENSITY] = by_ln_density
+
+
 @borrowing
 def potentials(equation: Equation, temperature: float, density: float, x: Array, scratch: Array, out: Array) -> None:
-    """Fill `out`, of shape (n + 1, n + 3)."""
+    """Fill `out`, of shape (POTENTIAL + n, BY_FRACTION + n)."""
     n = x.size
     for k in range(scratch.size):
         scratch.flat[k] = 0.0
     ln_t, ln_v, energy = scratch[0], scratch[1], scratch[2]
     tau = _log_reducing(equation.reducing[TEMPERATURE], x, ln_t) / temperature
     delta = _log_reducing(equation.reducing[VOLUME], x, ln_v) * density
-    ln_delta, ln_tau = math.log(delta), math.log(tau)
+    ln_delta, ln_tau = log(delta), log(tau)
 
     # At constant delta and tau: energy[n + r, i] is the derivative by x_i of a, a_d and a_t.
     total = NOTHING
@@ -104,15 +111,25 @@ def potentials(equation: Equation, temperature: float, density: float, x: Array,
         mean_d += x[i] * energy[n + 1, i]
         mean_t += x[i] * energy[n + 2, i]
 
-    out[n, VALUE] = 1.0 + a_d
-    out[n, BY_LN_TEMPERATURE] = -a_dt
-    out[n, BY_LN_DENSITY] = a_dd
+    _fill_row(out, COMPRESSIBILITY, 1.0 + a_d, -a_dt, a_dd)
+    _fill_row(out, HELMHOLTZ_ENERGY, a, -a_t, a_d)
+    _fill_row(out, INTERNAL_ENERGY, a_t, -a_tt, a_dt)
+    _fill_row(out, LN_DELTA, ln_delta, 0.0, 1.0)
     for j in range(n):
-        out[j, VALUE] = a + a_d + energy[n, j] - mean
-        out[j, BY_LN_TEMPERATURE] = -(a_t + a_dt + energy[n + 2, j] - mean_t)
-        out[j, BY_LN_DENSITY] = a_d + a_dd + energy[n + 1, j] - mean_d
-        out[n, BY_FRACTION + j] = common = energy[n + 1, j]
+        by_temperature = -(a_t + a_dt + energy[n + 2, j] - mean_t)
+        by_density = a_d + a_dd + energy[n + 1, j] - mean_d
+        _fill_row(out, POTENTIAL + j, a + a_d + energy[n, j] - mean, by_temperature, by_density)
+        out[COMPRESSIBILITY, BY_FRACTION + j] = common = energy[n + 1, j]
+        out[HELMHOLTZ_ENERGY, BY_FRACTION + j] = energy[n, j]
+        out[INTERNAL_ENERGY, BY_FRACTION + j] = energy[n + 2, j]
+        out[LN_DELTA, BY_FRACTION + j] = ln_v[n, j]
         for k in range(n):
             common -= x[k] * energy[k, j]
         for i in range(n):
-            out[i, BY_FRACTION + j] = common + energy[i, j]
+            out[POTENTIAL + i, BY_FRACTION + j] = common + energy[i, j]
+
+
+@inlined
+def stiffness_of(found: Array) -> float:
+    """(dp/drho)/RT, from the result of `potentials`."""
+    return found[COMPRESSIBILITY, VALUE] + found[COMPRESSIBILITY, BY_LN_DENSITY]

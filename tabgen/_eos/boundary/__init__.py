@@ -1,0 +1,1 @@
+"""Where one phase becomes two: equilibrium, stability, the critical point and the phase envelope."""

@@ -1,0 +1,217 @@
+"""The flash of many states. Neighbours of one composition share its envelope, which is traced when it is needed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tabgen._eos.boundary.coverage import NO_COVERAGE, Coverage, coverage_of
+from tabgen._eos.boundary.envelope import DENSE, LIGHT, NO_ENVELOPE, PEAK, Envelope
+from tabgen._eos.boundary.tracing import trace
+from tabgen._eos.flash.checks import CLEAR, density_clearance, is_covered
+from tabgen._eos.flash.one_phase import imposed_phase, one_phase
+from tabgen._eos.flash.results import Coexisting, Flashed, no_phases, store, store_one_phase
+from tabgen._eos.flash.search import has_two_solutions
+from tabgen._eos.flash.strategy import locate
+from tabgen._eos.flash.system import NO_STATE, STABLE, System, forget, new_space
+from tabgen._eos.helmholtz.equation import BUNDLE, COMPONENT, IDEAL_TERM, PART, TERM, Equation
+from tabgen._eos.helmholtz.single_state import mixture_of
+from tabgen._eos.helmholtz.specifications import scaled
+from tabgen._numerics.jit import as_compiled_for, borrowing, kernel
+from tabgen._numerics.matrices import copy
+from tabgen._numerics.vector_math import log
+from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Pair, Q, S, T, U
+from tabgen._vocabulary.variables import Array
+
+_LONG_RUN = 64  # states of one composition, for which its envelope and coverage are quicker than a test of each
+_HELD_FIRST = (T, P, RHO, S, H, U, Q)
+_ANY_SIDE = -1
+_SIDES = {None: _ANY_SIDE, "liquid": DENSE, "vapor": LIGHT}
+
+
+class Inputs(NamedTuple):
+    held: int
+    sought: int
+    side: int  # of an imposed phase
+    first: Array  # the values of the held quantity
+    second: Array
+    x: Array
+
+
+class Traced(NamedTuple):
+    """What is worth keeping of a composition."""
+
+    envelope: Envelope
+    coverage: Coverage
+
+
+NOT_TRACED = Traced(NO_ENVELOPE, NO_COVERAGE)
+
+
+class Extent(NamedTuple):
+    """Temperatures, one entry per composition."""
+
+    hottest: Array  # the cricondentherm
+    coldest: Array  # of any two-phase state
+    open_below: Array  # below which the envelope lacks a side: zero if it is whole
+
+
+@borrowing
+def _end_of_run(x: Array, start: int) -> int:
+    for k in range(start + 1, x.shape[1]):
+        for i in range(len(x)):
+            if x[i, k] != x[i, start]:
+                return k
+    return x.shape[1]
+
+
+@borrowing
+def _is_composition(z: Array) -> bool:
+    for fraction in z:  # noqa: SIM110, as compiled code has no generators
+        if not fraction >= 0.0:
+            return False
+    return True
+
+
+@borrowing
+def _flash_state(system: System, inputs: Inputs, found: Flashed, phases: Coexisting, k: int) -> bool:
+    """Say whether it is done, which without an envelope it is only if it is clearly one phase."""
+    held = inputs.held, scaled(inputs.held, inputs.first[k])
+    sought = inputs.sought, scaled(inputs.sought, inputs.second[k])
+    if not math.isfinite(held[1]) or math.isnan(sought[1]) or (held[0] == T and held[1] < system.mixture.ln_coldest):
+        store(system, NO_STATE, found, phases, k)
+        return True
+    if held[0] == T and sought == (RHO, -math.inf):
+        store_one_phase(found, k, inputs.first[k], 0.0)
+        return True
+    if not math.isfinite(sought[1]):
+        verdict = NO_STATE
+    elif inputs.side != _ANY_SIDE:
+        verdict = imposed_phase(system, held, sought, inputs.side)
+    elif system.is_traced:
+        verdict = locate(system, held, sought)
+    else:
+        verdict = one_phase(system, held, sought)
+        if verdict != STABLE:
+            return False
+    store(system, verdict, found, phases, k)
+    for quantity, value in ((inputs.held, inputs.first[k]), (inputs.sought, inputs.second[k])):
+        if verdict < NO_STATE and quantity <= RHO:  # as given, to the last digit
+            (found.temperature, found.pressure, found.density)[quantity][k] = value
+    return True
+
+
+@borrowing
+def _flash_run(system: System, inputs: Inputs, found: Flashed, phases: Coexisting, start: int, stop: int) -> int:
+    """Returns the first state that needs an envelope, or `stop`."""
+    by_density = inputs.held == T and inputs.sought == RHO
+    first, second = inputs.first, inputs.second
+    for k in range(start, stop):
+        if by_density:  # most of a table's nodes pass the check as they are
+            ln_t, ln_rho = log(first[k]), log(second[k])
+            is_in_range = system.mixture.ln_coldest <= ln_t < math.inf and is_covered(system, ln_t, ln_rho)
+            if is_in_range and density_clearance(system.envelope, ln_t, ln_rho) > CLEAR:
+                store_one_phase(found, k, first[k], second[k])
+                continue
+        if not _flash_state(system, inputs, found, phases, k):
+            return k
+    return stop
+
+
+@kernel
+def fill_states(equation: Equation, inputs: Inputs, found: Flashed, phases: Coexisting, known: Traced) -> Traced:
+    """What is `known` belongs to the first composition. Returns what is known of the last."""
+    x = inputs.x
+    work, states = new_space(len(x))
+    z = np.empty(len(x))
+    envelope, coverage = known
+    nothing = Envelope(
+        envelope.s[:0], envelope.values, envelope.slopes, np.zeros((2, 3), np.int64), 0.0, math.inf, math.nan
+    )
+    start = 0
+    while start < x.shape[1]:
+        stop = _end_of_run(x, start)
+        copy(x[:, start], z)
+        forget(states)
+        mixture = mixture_of(equation, z)
+        if start > 0:
+            envelope, coverage = nothing, NO_COVERAGE
+        is_long = stop - start >= _LONG_RUN
+        is_traced = envelope.s.size > 0
+        needs_envelope = is_long or mixture.is_pure or inputs.side != _ANY_SIDE
+        needs_envelope = needs_envelope or has_two_solutions(inputs.held, inputs.sought)
+        while start < stop:
+            if _is_composition(z):
+                if needs_envelope and not is_traced:
+                    envelope = trace(equation, z, mixture, work)
+                    is_traced = True
+                if (is_long or mixture.is_pure) and coverage == NO_COVERAGE:
+                    coverage = coverage_of(equation, z, mixture, envelope, work)
+            system = System(equation, z, mixture, is_traced, envelope, coverage, work, states)
+            if _is_composition(z):
+                start = _flash_run(system, inputs, found, phases, start, stop)
+            else:
+                store(system, NO_STATE, found, phases, start)
+                start += 1
+            needs_envelope = True
+    return Traced(envelope, coverage)
+
+
+def _arguments(
+    pair: Pair, first: Array, second: Array, x: Array, phase: str | None, with_phases: bool
+) -> tuple[Inputs, Flashed, Coexisting]:
+    given = dict(zip(map(STATE_NAMES.index, pair), (first, second)))
+    held, sought = sorted(given, key=_HELD_FIRST.index)
+    arrays = map(as_compiled_for, (given[held], given[sought], x))
+    inputs = Inputs(held, sought, _SIDES[phase], *arrays)
+    found = Flashed(*np.empty((2, first.size), np.int8), *np.empty((6, first.size)))
+    return inputs, found, no_phases(len(x), first.size if with_phases else 0)
+
+
+def no_states() -> tuple[object, ...]:
+    """Arguments for `fill_states` that have it compiled, and need no fluid."""
+    records = (np.zeros(0, kind) for kind in (TERM, BUNDLE, PART, IDEAL_TERM, COMPONENT))
+    equation = Equation._make([*records, np.zeros((2, 1, 1)), 0.0])
+    none = np.zeros(0)
+    return equation, *_arguments(("temperature", "density"), none, none, np.zeros((1, 0)), None, False), NOT_TRACED
+
+
+class Flash:
+    """Of one equation. It keeps the envelopes of its latest compositions. Densities are molar."""
+
+    _MOST_KEPT = 64
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        self._traced: dict[bytes, Traced] = {}
+
+    def __call__(self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None) -> Flashed:
+        return self.with_phases(pair, first, second, x, phase, wanted=False)[0]
+
+    def with_phases(
+        self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None, wanted: bool = True
+    ) -> tuple[Flashed, Coexisting]:
+        inputs, found, phases = _arguments(pair, first, second, x, phase, wanted)
+        if first.size:
+            self._fill(inputs, found, phases)
+        return found, phases
+
+    def extent(self, x: Array) -> Extent:
+        """Of each composition's envelope."""
+        found = Extent(*np.full((len(Extent._fields), x.shape[1]), np.nan))
+        none = np.full(1, np.nan)
+        for k in range(x.shape[1]):
+            envelope = self._fill(*_arguments(("temperature", "quality"), none, none, x[:, [k]], None, False)).envelope
+            found.open_below[k] = math.exp(envelope.ln_open_below)
+            if envelope.s.size:
+                found.hottest[k] = math.exp(envelope.values[envelope.turns[T, PEAK], T])
+                found.coldest[k] = math.exp(envelope.ln_coldest)
+        return found
+
+    def _fill(self, inputs: Inputs, found: Flashed, phases: Coexisting) -> Traced:
+        known = self._traced.get(inputs.x[:, 0].tobytes(), NOT_TRACED)
+        traced: Traced = fill_states(self.equation, inputs, found, phases, known)
+        if len(self._traced) > self._MOST_KEPT:
+            self._traced.clear()
+        self._traced[inputs.x[:, -1].tobytes()] = traced
+        return traced

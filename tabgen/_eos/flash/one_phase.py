@@ -1,0 +1,121 @@
+"""The first try: one phase, by Newton's method from a liquid or from a gas."""
+
+from tabgen._eos.boundary.envelope import DENSE, LIGHT, PEAK, node_between, node_on_side, peak_value
+from tabgen._eos.boundary.stability import least_eigenvalue
+from tabgen._eos.flash.checks import CLEAR, check_one_phase, clearance
+from tabgen._eos.flash.system import FAILED, METASTABLE, NO_STATE, SECOND, STABLE, System
+from tabgen._eos.helmholtz.density import is_outer_root, isotherm_of, outer_root, usual_liquid
+from tabgen._eos.helmholtz.fugacity import potentials
+from tabgen._eos.helmholtz.one_phase import Root, solve_one_phase
+from tabgen._eos.helmholtz.single_state import ideal
+from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, Specification, towards_liquid
+from tabgen._numerics.jit import borrowing
+from tabgen._numerics.vector_math import exp, log
+from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
+
+# Reduced states to start from, where the envelope gives none.
+_LIQUID_TEMPERATURE, _GAS_TEMPERATURE, _GAS_DENSITY = 0.8, 1.1, 0.003
+_COMPRESSION = 0.03  # of a saturated liquid, relative
+
+
+@borrowing
+def _nearest_node(system: System, held: Specification, sought: Specification, side: int) -> int:
+    """Of the envelope, after which a saturated phase is like the one sought; -1 if there is none."""
+    envelope = system.envelope
+    caloric = held if held[0] == S else sought
+    node = -1
+    if side == DENSE and held[0] != T and caloric[0] in (H, S, U):  # pressure changes a liquid little
+        node = node_between(envelope, envelope.turns[T, DENSE], envelope.turns[T, PEAK], caloric)
+    return node_on_side(envelope, held, side) if node < 0 and held[0] in (T, P) else node
+
+
+@borrowing
+def _start(system: System, held: Specification, sought: Specification, side: int) -> None:
+    equation, mixture, state = system.equation, system.mixture, system.states.answer
+    node = -1 if sought[0] == P else _nearest_node(system, held, sought, side)
+    if node >= 0:
+        # Along an isotherm the start is the less dense, to find the first solution. Elsewhere it is the farther out.
+        nearest = system.envelope.values[node + 1 if side == DENSE and held[0] != T else node]
+        state[T], state[RHO] = nearest[T], nearest[RHO] + (_COMPRESSION if held[0] == S else 0.0)
+        return
+    reduced_temperature = _LIQUID_TEMPERATURE if side == DENSE else _GAS_TEMPERATURE
+    state[T] = held[1] if held[0] == T else mixture.ln_reducing_temperature + log(reduced_temperature)
+    delta = _GAS_DENSITY
+    if sought[0] == P:
+        isotherm = isotherm_of(equation, exp(state[T]), system.z)
+        delta = outer_root(equation, system.z, isotherm, exp(sought[1]), side == DENSE)
+    elif side == DENSE:
+        delta = (1.0 + _COMPRESSION) * usual_liquid(exp(mixture.ln_reducing_temperature - state[T]))
+    elif held[0] == P:
+        delta = min(exp(held[1] - state[T] + mixture.ln_reducing_volume) / equation.gas_constant, 1.0)
+    state[RHO] = log(delta) - mixture.ln_reducing_volume
+
+
+@borrowing
+def lies_below_ideal_gas(system: System, ln_t: float, sought: Specification) -> bool:
+    """Whether an energy or an entropy is reached by falling along the isotherm, as it does in most states."""
+    quantity, value = sought
+    temperature = exp(ln_t)
+    energy = ideal(system.equation, system.z, temperature, ln_t)[1] + (1.0 if quantity == H else 0.0)
+    return (
+        quantity == S
+        or value * ENERGY_UNIT * system.mixture.molar_mass < energy * system.equation.gas_constant * temperature
+    )
+
+
+@borrowing
+def _is_first_solution(system: System, held: Specification, sought: Specification, root: Root) -> bool:
+    """Of two solutions the less dense is returned on an isotherm, and the warmer on an isobar."""
+    if held[0] == T and sought[0] in (H, S, U):
+        return (root.slope < 0.0) == lies_below_ideal_gas(system, held[1], sought)
+    return root.thermal_pressure > 0.0 or held[0] != P or sought[0] != RHO
+
+
+@borrowing
+def refine_one_phase(system: System, held: Specification, sought: Specification) -> int:
+    """From the temperature and density of the answer."""
+    root = solve_one_phase(system.equation, system.z, system.mixture, held, sought, system.states.answer)
+    verdict = check_one_phase(system, root, P in (held[0], sought[0]))
+    is_saturated = held[0] == T and system.states.answer[Q] >= 0.0  # where the two solutions meet
+    return verdict if verdict != STABLE or is_saturated or _is_first_solution(system, held, sought, root) else SECOND
+
+
+@borrowing
+def _is_ruled_out(system: System, held: Specification, sought: Specification, side: int) -> bool:
+    """Whether the envelope shows that the state is not on this side."""
+    if held[0] not in (T, P):
+        return False
+    if held[1] >= peak_value(system.envelope, held[0], held[0]):
+        is_dense = towards_liquid(sought[0]) * (sought[1] - peak_value(system.envelope, held[0], sought[0])) > 0.0
+        return is_dense != (side == DENSE)
+    return clearance(system.envelope, held, sought, side) < -CLEAR
+
+
+@borrowing
+def one_phase(system: System, held: Specification, sought: Specification) -> int:
+    for side in (DENSE, LIGHT):
+        if not _is_ruled_out(system, held, sought, side):
+            _start(system, held, sought, side)
+            verdict = refine_one_phase(system, held, sought)
+            # Far beyond its pressures, an equation has second solutions by entropy.
+            if held[0] == S and not system.states.answer[P] < log(system.mixture.max_pressure):
+                verdict = FAILED
+            if verdict != FAILED or (held[0] == T and sought[0] == RHO):
+                return verdict
+    return FAILED
+
+
+@borrowing
+def imposed_phase(system: System, held: Specification, sought: Specification, side: int) -> int:
+    """An outer root that has not passed the spinodal, from the liquid's side or the gas's."""
+    equation, z, work, state = system.equation, system.z, system.work, system.states.answer
+    _start(system, held, sought, side)
+    root = solve_one_phase(equation, z, system.mixture, held, sought, state)
+    if not (root.stiffness > 0.0 and state[T] >= system.mixture.ln_coldest):
+        return NO_STATE
+    temperature, density = exp(state[T]), exp(state[RHO])
+    potentials(equation, temperature, density, z, work.scratch, work.potentials[0])
+    is_root = is_outer_root(equation, z, temperature, density, root.compressibility, root.stiffness)
+    if not (is_root and least_eigenvalue(work.potentials[0], z, work)[0] > 0.0):
+        return NO_STATE
+    return STABLE if check_one_phase(system, root, P in (held[0], sought[0])) == STABLE else METASTABLE
