@@ -79,9 +79,10 @@ def distance(one, other, names):
 
 def _is_other_solution(fluid, fractions, pair, first, again):
     """Whether the pair cannot tell the state from the one that came back, and that is the one to expect."""
-    if pair == ("temperature", "pressure"):  # at an azeotrope, where a millionth of the pressure moves the quality
+    if pair == ("temperature", "pressure"):  # at an azeotrope, or within a billionth of a line
         lines = (states_of(fluid, fractions, temperature=first["temperature"], quality=end) for end in (0, 1))
-        is_expected = np.all([distance(line, first, ["pressure"]) < 1e-4 for line in lines], axis=0)
+        apart = np.array([distance(line, first, ["pressure"]) for line in lines])
+        is_expected = (apart.max(axis=0) < 1e-4) | (apart.min(axis=0) < 1e-9)
     elif pair in (("enthalpy", "entropy"), ("entropy", "internal_energy")):  # which hardly show a low pressure
         is_liquid = (first["phase"] == LIQUID) | (first["quality"] < 1e-3)
         is_expected = is_liquid & (distance(again, first, ["temperature"]) < SAME)

@@ -18,20 +18,26 @@ from tabgen._eos.helmholtz.blocks import (
     LEAST_DELTA,
     LN_DELTA,
     LN_TAU,
-    SCRATCH_SIZE,
+    ROWS,
     A,
     add_part,
+    new_block,
     start_block,
 )
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics
-from tabgen._numerics.jit import inlined, kernel
+from tabgen._numerics.jit import borrowing, inlined, kernel
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.variables import Array
 
 _PENALTY = 3e-3
 _GAS_PENALTY = 0.1  # added in the gas, where third virial coefficients would otherwise pull the state far away
-_TOLERANCE = 1e-9
+_TOLERANCE, _ACCEPTED = 1e-9, 1e-5
+_MOST_STEPS = 200
+_FULL_STEPS, _LATER_STEPS = 15, 0.4  # shorter ones end the overshoot that large residuals cause
+# More rows of a block. u and v are ln(tau) and ln(delta), counted from shape factors of one; du and dv their last step.
+_ALL_ROWS = ROWS + 9
+_U, _V, _DU, _DV, _ENERGY, _COMPRESSIBILITY, _WEIGHT, _STEPS, _ERROR = range(ROWS * BLOCK, _ALL_ROWS * BLOCK, BLOCK)
 
 
 class Conformal(NamedTuple):
@@ -52,81 +58,79 @@ def conformal_state(
 
 
 @inlined
-def _step(scratch: Array, k: int, energy: float, compressibility: float, u: float, v: float) -> tuple[float, float]:
-    """The Gauss-Newton step in u = ln(tau) and v = ln(delta), each counted from shape factors of one."""
+def _step(scratch: Array, k: int) -> tuple[float, float]:
+    """The Gauss-Newton step in u and v."""
     a_d, a_t, a_dd, a_dt = scratch[A_D + k], scratch[A_T + k], scratch[A_DD + k], scratch[A_DT + k]
-    first = scratch[A + k] - energy
-    second = a_d - compressibility
-    delta = exp(scratch[LN_DELTA + k] - v)
-    penalty = _PENALTY**2 + _GAS_PENALTY**2 * exp(-4.0 * delta * delta)
-    by_u = a_t * first + a_dt * second + penalty * u
-    by_v = a_d * first + a_dd * second + penalty * v
+    first = scratch[A + k] - scratch[_ENERGY + k]
+    second = a_d - scratch[_COMPRESSIBILITY + k]
+    penalty = scratch[_WEIGHT + k]
+    by_u = a_t * first + a_dt * second + penalty * scratch[_U + k]
+    by_v = a_d * first + a_dd * second + penalty * scratch[_V + k]
     uu = a_t * a_t + a_dt * a_dt + penalty
     uv = a_t * a_d + a_dt * a_dd
     vv = a_d * a_d + a_dd * a_dd + penalty
     inverse = 1.0 / (uu * vv - uv * uv)
     du = (uv * by_v - vv * by_u) * inverse
     dv = (uv * by_u - uu * by_v) * inverse
-    damping = 1.0 / max(1.0, 10.0 * abs(du), 10.0 * abs(dv))
+    damping = (1.0 if scratch[_STEPS + k] < _FULL_STEPS else _LATER_STEPS) / max(1.0, 10.0 * abs(du), 10.0 * abs(dv))
     return damping * du, damping * dv
+
+
+@borrowing
+def _iterate(equation: Equation, component: int, scratch: Array, count: int) -> None:
+    """One step of each state. Its error is taken as the next step, if that shrinks as this one did."""
+    for k in range(count):
+        scratch[LN_TAU + k] += scratch[_DU + k]
+        scratch[LN_DELTA + k] += scratch[_DV + k]
+    start_block(scratch, count)
+    add_part(equation.terms, equation.parts[component], scratch, count)
+    for k in range(count):
+        du, dv = _step(scratch, k)
+        size = abs(du) + abs(dv)
+        previous = abs(scratch[_DU + k]) + abs(scratch[_DV + k])
+        scratch[_ERROR + k] = size * size / previous if size < previous else size
+        scratch[_U + k] += du
+        scratch[_V + k] += dv
+        scratch[_DU + k], scratch[_DV + k] = du, dv
+        scratch[_STEPS + k] += 1.0
 
 
 @kernel
 def _match(equation: Equation, component: int, tau: Array, delta: Array, energy: Array, z: Array) -> Array:
-    out = np.empty((2, tau.size))
-    scratch, lanes, index = np.empty(SCRATCH_SIZE), np.empty(8 * BLOCK), np.empty(BLOCK, np.int64)
-    tau_0 = 0
-    delta_0 = BLOCK
-    target_a = 2 * BLOCK
-    target_z = 3 * BLOCK
-    u = 4 * BLOCK
-    v = 5 * BLOCK
-    du = 6 * BLOCK
-    dv = 7 * BLOCK
-    for start in range(0, tau.size, BLOCK):
-        taus = tau[start:]
-        deltas = delta[start:]
-        energies = energy[start:]
-        zs = z[start:]
-        count = min(BLOCK, taus.size)
+    """Each state stops by itself, so that its value does not depend on its neighbours, and the next takes its place."""
+    out = np.empty((3, tau.size))
+    ln_tau, ln_delta, weight = out[0], out[1], out[2]
+    for k in range(tau.size):
+        ln_tau[k], ln_delta[k] = log(tau[k]), log(delta[k] + LEAST_DELTA)
+        weight[k] = _PENALTY**2 + _GAS_PENALTY**2 * exp(-4.0 * delta[k] * delta[k])
+    scratch = new_block(_ALL_ROWS)
+    states = np.full(BLOCK, -1)  # the one in each place of the block
+    finished = np.arange(BLOCK)
+    finished_count = count = min(BLOCK, tau.size)
+    begun = ended = 0
+    while ended < tau.size:
+        for k in finished[:finished_count]:
+            if states[k] >= 0:
+                ln_tau[states[k]] = scratch[_U + k] if scratch[_ERROR + k] < _ACCEPTED else np.nan
+                ln_delta[states[k]] = scratch[_V + k]
+                ended += 1
+            states[k] = begun if begun < tau.size else -1
+            if states[k] >= 0:
+                # A liquid is approached from the dense side, away from its limit of stability.
+                scratch[_V + k] = 0.04 * min(max(delta[begun] - 1.5, 0.0), 1.5)
+                scratch[LN_TAU + k], scratch[LN_DELTA + k] = ln_tau[begun], ln_delta[begun] + scratch[_V + k]
+                scratch[_ENERGY + k], scratch[_COMPRESSIBILITY + k] = energy[begun], z[begun]
+                scratch[_WEIGHT + k] = weight[begun]
+                scratch[_U + k] = scratch[_DU + k] = scratch[_DV + k] = scratch[_STEPS + k] = 0.0
+                begun += 1
+        _iterate(equation, component, scratch, count if ended < tau.size else 0)
+        finished_count = 0
         for k in range(count):
-            lanes[tau_0 + k], lanes[delta_0 + k] = log(taus[k]), log(deltas[k] + LEAST_DELTA)
-            lanes[target_a + k] = energies[k]
-            lanes[target_z + k] = zs[k]
-            index[k] = start + k
-            # A liquid is approached from the dense side, away from its limit of stability.
-            lanes[u + k] = 0.0
-            lanes[v + k] = 0.04 * min(max(deltas[k] - 1.5, 0.0), 1.5)
-        for iteration in range(200):
-            for k in range(count):
-                scratch[LN_TAU + k] = lanes[tau_0 + k] + lanes[u + k]
-                scratch[LN_DELTA + k] = lanes[delta_0 + k] + lanes[v + k]
-            start_block(scratch, count)
-            add_part(equation.terms, equation.parts[component], scratch, count)
-            share = 1.0 if iteration < 15 else 0.4  # ends the overshoot that large residuals cause
-            for k in range(count):
-                step = _step(scratch, k, lanes[target_a + k], lanes[target_z + k], lanes[u + k], lanes[v + k])
-                lanes[du + k] = share * step[0]
-                lanes[dv + k] = share * step[1]
-            # Each state stops by itself, so that its value does not depend on its neighbours.
-            unfinished = 0
-            for k in range(count):
-                lanes[u + k] += lanes[du + k]
-                lanes[v + k] += lanes[dv + k]
-                size = abs(lanes[du + k]) + abs(lanes[dv + k])
-                if size > _TOLERANCE and iteration < 199:
-                    for row in range(6):
-                        lanes[row * BLOCK + unfinished] = lanes[row * BLOCK + k]
-                    index[unfinished] = index[k]
-                    unfinished += 1
-                else:
-                    out[0, index[k]] = lanes[u + k] if size < 1e-5 else np.nan
-                    out[1, index[k]] = lanes[v + k]
-            count = unfinished
-            if count == 0:
-                break
+            finished[finished_count] = k
+            goes_on = (scratch[_ERROR + k] > _TOLERANCE) & (scratch[_STEPS + k] < _MOST_STEPS)
+            finished_count += 0 if goes_on | (states[k] < 0) else 1
     reducing_temperature, reducing_volume = equation.reducing[:, component, component]
     for k in range(tau.size):
-        out[0, k] = reducing_temperature / tau[k] * exp(-out[0, k])
-        out[1, k] = (delta[k] + LEAST_DELTA) / reducing_volume * exp(out[1, k])
-    return out
+        ln_tau[k] = reducing_temperature / tau[k] * exp(-ln_tau[k])
+        ln_delta[k] = (delta[k] + LEAST_DELTA) / reducing_volume * exp(ln_delta[k])
+    return out[:2]

@@ -7,13 +7,15 @@ therefore tested once for a second one, and with a margin. Any doubt only costs 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, PEAK, Envelope, column_at, crossing, node_on_side, peak_value
 from tabgen._eos.boundary.equilibrium import LN_K, UNKNOWNS, Workspace
 from tabgen._eos.boundary.stability import THOROUGH, Tested, is_stable, least_eigenvalue
 from tabgen._eos.helmholtz.density import LIQUID_LIKE, isotherm_of, outer_root
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.single_state import Mixture
-from tabgen._numerics.jit import borrowing
+from tabgen._numerics.jit import borrowing, compiled
 from tabgen._numerics.matrices import normalise
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, P, T
@@ -25,15 +27,20 @@ _LIQUIDS_APART = 0.25  # in mole fraction
 # Where two liquids first part, the least eigenvalue is below this for compositions at least as far apart.
 _FAR_FROM_SPLITTING = 0.1
 _HOTTER = 0.4  # in ln T: how far above the envelope the compressed fluid is tested
+_STEPS = 512
 _LOWER_PRESSURE = 3.0  # the factor between the pressures that are tested
 
 
 class Coverage(NamedTuple):
     ln_coldest: float
     ln_densest: float
+    # The envelope's outermost densities within even steps of temperature, to place a state without a search.
+    coldest: float
+    steps_a_kelvin: float
+    outermost: Array  # [step, LIGHT or DENSE]
 
 
-NO_COVERAGE = Coverage(math.inf, -math.inf)
+NO_COVERAGE = Coverage(math.inf, -math.inf, math.inf, 0.0, np.zeros((0, 2)))
 
 
 @borrowing
@@ -113,17 +120,33 @@ def _densest_stable(
 
 
 @borrowing
+def _fill_outermost(envelope: Envelope, coldest: float, step: float, outermost: Array) -> None:
+    for side in (LIGHT, DENSE):
+        previous = math.nan
+        for edge in range(len(outermost) + 1):
+            held = (T, min(log(coldest + edge * step), peak_value(envelope, T, T)))
+            node = node_on_side(envelope, held, side)
+            density = exp(column_at(envelope, node, RHO, crossing(envelope, node, held))) if node >= 0 else math.nan
+            if edge > 0:
+                outermost[edge - 1, side] = previous if (previous > density) == (side == DENSE) else density
+            previous = density
+
+
+@compiled
 def coverage_of(equation: Equation, z: Array, mixture: Mixture, envelope: Envelope, work: Workspace) -> Coverage:
     if envelope.ln_open_below == math.inf:
-        return NO_COVERAGE
-    if mixture.is_pure:
-        return Coverage(-math.inf, math.inf)
-    ln_coldest = max(
-        _coldest_stable(equation, z, envelope, LIGHT, work), _coldest_stable(equation, z, envelope, DENSE, work)
-    )
-    ln_densest = math.inf
-    ln_t = ln_coldest
-    while ln_t < peak_value(envelope, T, T) + _HOTTER:
-        ln_densest = min(ln_densest, _densest_stable(equation, z, mixture, envelope, ln_t, work))
-        ln_t += 2.0 * _BETWEEN_TESTS
-    return Coverage(ln_coldest, ln_densest)
+        return Coverage(math.inf, -math.inf, math.inf, 0.0, np.zeros((0, 2)))
+    ln_top = peak_value(envelope, T, T)
+    ln_coldest, ln_densest = -math.inf, math.inf
+    if not mixture.is_pure:
+        for side in (LIGHT, DENSE):
+            ln_coldest = max(ln_coldest, _coldest_stable(equation, z, envelope, side, work))
+        ln_t = ln_coldest
+        while ln_t < ln_top + _HOTTER:
+            ln_densest = min(ln_densest, _densest_stable(equation, z, mixture, envelope, ln_t, work))
+            ln_t += 2.0 * _BETWEEN_TESTS
+    coldest = exp(max(ln_coldest, envelope.ln_coldest) + 1e-12)
+    step = (exp(ln_top) * (1.0 + 1e-12) - coldest) / _STEPS
+    outermost = np.zeros((_STEPS, 2))
+    _fill_outermost(envelope, coldest, step, outermost)
+    return Coverage(ln_coldest, ln_densest, coldest, 1.0 / max(step, 1e-300), outermost)

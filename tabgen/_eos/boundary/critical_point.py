@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._eos.boundary.equilibrium import Workspace, new_workspace
-from tabgen._eos.boundary.stability import BRIEF, Tested, fill_hessian, is_stable, least_eigenvalue
+from tabgen._eos.boundary.stability import FEW, Tested, fill_hessian, is_stable, least_eigenvalue
 from tabgen._eos.helmholtz.density import ANY_LIQUID
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.fugacity import COMPRESSIBILITY, VALUE, potentials
@@ -93,7 +93,7 @@ def _critical_point(equation: Equation, z: Array, work: Workspace) -> Tested:
     temperature = exp(ln_t)
     pressure = work.potentials[0, COMPRESSIBILITY, VALUE] * density * equation.gas_constant * temperature
     point = Tested(temperature, pressure, density)
-    if has_bracket(search) and abs(third) < _JUMP and pressure > 0.0 and is_stable(equation, point, z, BRIEF, work):
+    if has_bracket(search) and abs(third) < _JUMP and pressure > 0.0 and is_stable(equation, point, z, FEW, work):
         return point
     return Tested(math.nan, math.nan, math.nan)
 

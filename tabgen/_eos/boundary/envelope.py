@@ -29,6 +29,8 @@ from tabgen._vocabulary.variables import Array
 
 LIGHT, DENSE, PEAK = range(3)
 NEAR_CRITICAL = 0.03  # within this |s|, a few millikelvin, the equations are too ill-conditioned to solve
+WIDE_GAP = 0.1  # the |s| beyond which the curve is interpolated over more than millikelvins
+_LEAST_SEPARATION = 0.003  # at which a mixture's point can be solved for, from a good guess
 _NEAR_PEAK = 0.02  # within this change of s, the temperature or pressure hardly fixes a point
 
 
@@ -82,10 +84,8 @@ def node_between(envelope: Envelope, below: int, above: int, specification: Spec
         return -1
     while abs(above - below) > 1:
         middle = (above + below) // 2
-        if envelope.values[middle, column] < value:
-            below = middle
-        else:
-            above = middle
+        is_below = envelope.values[middle, column] < value
+        below, above = (middle, above) if is_below else (below, middle)
     return min(below, above)
 
 
@@ -137,11 +137,18 @@ def interpolate_end(envelope: Envelope, held: Specification, side: int, end: Arr
 
 @borrowing
 def solve_end(
-    equation: Equation, z: Array, envelope: Envelope, held: Specification, side: int, end: Array, work: Workspace
+    equation: Equation,
+    z: Array,
+    is_pure: bool,
+    envelope: Envelope,
+    held: Specification,
+    side: int,
+    end: Array,
+    work: Workspace,
 ) -> float:
-    """As `interpolate_end`, and exact. In the gap and beside the peak, the interpolated state stands."""
+    """As `interpolate_end`, and exact. Where that fails in the gap or beside the peak, the interpolated state stands."""
     s = interpolate_end(envelope, held, side, end)
-    if not abs(s) > envelope.gap:
+    if not abs(s) > (envelope.gap if envelope.gap > WIDE_GAP or is_pure else _LEAST_SEPARATION):
         return s
     peak = envelope.s[envelope.turns[held[0], PEAK]]
     quality = end[Q]
@@ -151,4 +158,6 @@ def solve_end(
         end[held[0]] = held[1]
         end[Q] = end[UNKNOWNS + AMOUNT] = quality
         return solved
-    return interpolate_end(envelope, held, side, end) if abs(s - peak) < _NEAR_PEAK else math.nan
+    return (
+        interpolate_end(envelope, held, side, end) if abs(s - peak) < _NEAR_PEAK or abs(s) <= envelope.gap else math.nan
+    )

@@ -30,7 +30,7 @@ from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, ENTROPY_UNIT, Spec
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._numerics.matrices import copy, eliminate
 from tabgen._numerics.vector_math import exp, log
-from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Q, S, T
+from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Q, S, T, U
 from tabgen._vocabulary.variables import Array
 
 LN_T, LN_RHO_1, LN_RHO_2, AMOUNT, LN_K = range(5)
@@ -50,7 +50,8 @@ _ALIKE = 0.05  # phases that draw nearer than this, and fast, are heading for th
 
 
 class Workspace(NamedTuple):
-    at: Array  # the unknowns that the next four belong to
+    at: Array  # the unknowns that the next five belong to
+    ideal: Array  # as in single_state.ideal; NaN until it is needed
     x: Array  # [phase, component]
     x_by: Array  # [phase, component, 0 or 1]: derivatives of x by ln K and by the amount
     potentials: Array  # [phase, ...] as in fugacity.potentials
@@ -68,6 +69,7 @@ def new_workspace(n: int) -> Workspace:
     size = LN_K + n
     return Workspace(
         np.empty(size),
+        np.empty(3),
         np.empty((2, n)),
         np.empty((2, n, 2)),
         np.empty((2, POTENTIAL + n, BY_FRACTION + n)),
@@ -99,6 +101,7 @@ def update_compositions(z: Array, u: Array, work: Workspace) -> None:
 @borrowing
 def _update_phases(equation: Equation, z: Array, u: Array, work: Workspace) -> None:
     copy(u, work.at)
+    work.ideal[0] = math.nan
     update_compositions(z, u, work)
     temperature = exp(u[LN_T])
     for phase in range(2):
@@ -133,7 +136,9 @@ def _caloric(equation: Equation, z: Array, work: Workspace, quantity: int, gradi
     """Enthalpy, entropy or internal energy. The part of the unmixed ideal gases does not depend on the split."""
     u = work.at
     temperature = exp(u[LN_T])
-    cv, energy, entropy = ideal(equation, z, temperature, u[LN_T])
+    if math.isnan(work.ideal[0]):
+        work.ideal[0], work.ideal[1], work.ideal[2] = ideal(equation, z, temperature, u[LN_T])
+    cv, energy, entropy = work.ideal[0], work.ideal[1], work.ideal[2]
     unit = equation.gas_constant / molar_mass(equation, z)
     unit *= 1.0 / ENTROPY_UNIT if quantity == S else temperature / ENERGY_UNIT
     total = entropy if quantity == S else energy
@@ -343,6 +348,15 @@ def solve_state(
     for quantity in range(UNKNOWNS):
         state[quantity] = value_and_slopes(equation, z, u, work, quantity)[0]
     return True
+
+
+@borrowing
+def as_second_phase(equation: Equation, z: Array, state: Array, work: Workspace) -> None:
+    """After `solve_state` for a pure fluid, whose phases do not depend on the amount."""
+    u = state[UNKNOWNS:]
+    state[Q] = u[AMOUNT] = work.at[AMOUNT] = 1.0
+    for quantity in (RHO, H, S, U):
+        state[quantity] = value_and_slopes(equation, z, u, work, quantity)[0]
 
 
 @borrowing

@@ -35,7 +35,6 @@ def name_phases(
     unclear = ~(plain_liquid | plain_vapor)
     critical = critical_or_reducing(equation, x, unclear)
     is_cold = temperature < critical.temperature
-    phase = np.full(temperature.size, _VAPOR)
-    phase[plain_liquid | (unclear & is_cold & (density > critical.density))] = _LIQUID
-    phase[unclear & ~is_cold & (pressure >= critical.pressure)] = _SUPERCRITICAL
-    return phase
+    is_liquid = plain_liquid | (unclear & is_cold & (density > critical.density))
+    is_supercritical = unclear & ~is_cold & (pressure >= critical.pressure)
+    return np.where(is_liquid, _LIQUID, np.where(is_supercritical, _SUPERCRITICAL, _VAPOR))

@@ -28,13 +28,15 @@ from tabgen._vocabulary.variables import Array
 WILSON = 5.373  # 7/3 ln 10, from the definition of the acentric factor
 UNSTABLE = -1e-8  # a distance from the tangent plane, over RT, that is no rounding error
 CLEARLY_STABLE = 2e-3  # a distance beyond which a trial need not be converged
-THOROUGH, BRIEF = 200, 12  # the most steps of a trial. They converge slowly beside a critical point
+# The most steps of a trial. It converges slowly beside a critical point, but an unlike phase shows within a few.
+THOROUGH, BRIEF, FEW = 200, 12, 4
 
 _GAS_TRIAL, _LIQUID_TRIAL, _RICH_TRIALS = range(3)
 _RICH, _LESS_RICH = 0.98, 0.9  # a component's mole fraction at the start, below and above its critical temperature
 _NO_LIQUID = 1.15  # the reduced temperature above which no liquid is rich in a component
 _FROZEN = 0.9  # of the triple temperature, below which an equation may lack its liquid, as water's does
 _TRIVIAL = 0.01  # the difference in composition and ln(density) at which a trial has fallen back to the tested phase
+_NEAR = 0.1  # the change in composition within which the last root is a good guess
 _SETTLED = 1e-6  # the change in composition at which a trial has converged; its distance errs by about the square
 _SETTLED_IF_UNSTABLE = 1e-3  # enough for the start of a phase split
 _ACCELERATE_EVERY, _MOST_ACCELERATION = 4, 10.0
@@ -107,18 +109,18 @@ def _start(equation: Equation, tested: Tested, z: Array, delta: float, number: i
 
 @borrowing
 def _place_trial(
-    equation: Equation, tested: Tested, isotherm: Isotherm, guess: float, dense: bool, work: Workspace
+    equation: Equation, tested: Tested, isotherm: Isotherm, guess: float, dense: bool, is_near: bool, work: Workspace
 ) -> tuple[float, float]:
     """Fill the trial's potentials at the tested pressure. Returns its reduced density, and a bound of their error.
 
-    Clear of the false loops, one Newton step from the guess spares the search for a root.
+    Near the last root or clear of the false loops, one Newton step from the guess spares the search for a root.
     """
     y, found = work.trial[_Y], work.potentials[1]
-    if guess > LIQUID_LIKE if dense else guess < 0.5 * THIN:
+    if is_near or (guess > LIQUID_LIKE if dense else guess < 0.5 * THIN):
         potentials(equation, tested.temperature, guess / isotherm.volume, y, work.scratch, found)
         stiffness = stiffness_of(found)
         step = (tested.pressure / (guess * isotherm.pressure_unit) - found[COMPRESSIBILITY, VALUE]) / stiffness
-        if stiffness > 0.2 and abs(step) < (0.08 if dense else 0.3):
+        if stiffness > 0.2 and abs(step) < (0.08 if guess > THIN else 0.3):
             for i in range(y.size):
                 found[POTENTIAL + i, VALUE] += step * found[POTENTIAL + i, BY_LN_DENSITY]
             return guess * exp(step), 10.0 * (1.0 + stiffness) * step * step
@@ -180,12 +182,12 @@ def _try_phase(equation: Equation, tested: Tested, z: Array, number: int, most_s
     if own_delta > LIQUID_LIKE:
         compression = own_delta - usual_liquid(isotherm_of(equation, tested.temperature, z).tau)
     density = tested.pressure / (equation.gas_constant * tested.temperature)
-    distance = delta = 0.0
+    distance, delta, moved = 0.0, 0.0, math.inf
     for step in range(1, most_steps + 1):
         isotherm = isotherm_of(equation, tested.temperature, y)
         usual = usual_liquid(isotherm.tau)
         guess = usual + compression if dense else density * isotherm.volume
-        delta, error = _place_trial(equation, tested, isotherm, guess, dense, work)
+        delta, error = _place_trial(equation, tested, isotherm, guess, dense, moved < _NEAR, work)
         density = delta / isotherm.volume
         if not delta > (THIN if number >= _RICH_TRIALS else 0.0):  # there is no such liquid
             return Trial(_distance_of_frost(equation, tested, z, number), math.nan, math.nan, number)

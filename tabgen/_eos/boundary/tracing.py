@@ -20,7 +20,7 @@ from tabgen._eos.boundary.equilibrium import (
     solve,
     value_and_slopes,
 )
-from tabgen._eos.boundary.stability import BRIEF, Tested, tangent_plane_test, wilson_pressure
+from tabgen._eos.boundary.stability import FEW, Tested, tangent_plane_test, wilson_pressure
 from tabgen._eos.helmholtz.density import isotherm_of, outer_root
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.fugacity import POTENTIAL, VALUE, potentials
@@ -31,7 +31,7 @@ from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Q, T
 from tabgen._vocabulary.variables import Array
 
-_CAPACITY = 400  # nodes of each line
+_CAPACITY = 300  # nodes of each line
 _STARTS = (0.8, 0.7, 0.88, 0.6, 0.94, 0.5)  # reduced temperatures, in the order in which they are tried
 _SUBSTITUTIONS = 8  # before Newton's method starts
 _SMOOTH = 2e-3  # the trapezoid rule's greatest error over a step. More tells a sharp bend, or a jump to another branch
@@ -44,7 +44,7 @@ _ON_THE_LINE = (GIVEN_AMOUNT, 0.0)
 @compiled
 def _new_curve(capacity: int, components: int) -> Envelope:
     shape = (capacity, UNKNOWNS + LN_K + components)
-    return Envelope(np.zeros(capacity), np.zeros(shape), np.zeros(shape), np.zeros((2, 3), np.int64), 0.0, 0.0, 0.0)
+    return Envelope(np.empty(capacity), np.empty(shape), np.empty(shape), np.zeros((2, 3), np.int64), 0.0, 0.0, 0.0)
 
 
 @borrowing
@@ -87,13 +87,18 @@ def _solve_node(equation: Equation, z: Array, curve: Envelope, node: int, work: 
 
 
 @borrowing
-def _add_node(equation: Equation, z: Array, curve: Envelope, node: int, step: float, work: Workspace) -> float:
+def _add_node(
+    equation: Equation, z: Array, curve: Envelope, node: int, step: float, is_first: bool, work: Workspace
+) -> float:
     """Returns the error of the trapezoid rule over the step, which is infinite if there is no solution."""
     new = node + (1 if step > 0.0 else -1)
     values, slopes = curve.values, curve.slopes
     curve.s[new] = curve.s[node] + step
     for column in range(values.shape[1]):
-        values[new, column] = values[node, column] + step * slopes[node, column]
+        if is_first:
+            values[new, column] = values[node, column] + step * slopes[node, column]
+        else:  # the cubic from the last two nodes goes on
+            values[new, column] = hermite(curve.s, values, slopes, min(node, 2 * node - new), column, curve.s[new])[0]
     if not _solve_node(equation, z, curve, new, work):
         return math.inf
     error = 0.0
@@ -111,6 +116,7 @@ def _follow(
     """Add nodes from `node` on, towards rising (way = 1) or falling (-1) s; return the last one."""
     s = curve.s
     inward = s[node] * way < 0.0
+    first = node
     shortening = 1.0
     for _ in range(10 * _CAPACITY):
         has_arrived = curve.values[node, T] < mixture.ln_coldest or (inward and abs(s[node]) <= 1.001 * NEAR_CRITICAL)
@@ -119,7 +125,7 @@ def _follow(
         step = shortening * (0.05 + 0.1 * abs(s[node]))
         if inward and abs(s[node]) - step < (1.5 if shortening == 1.0 else 1.0) * NEAR_CRITICAL:
             step = abs(s[node]) - NEAR_CRITICAL
-        if _add_node(equation, z, curve, node, way * step, work) < _SMOOTH:
+        if _add_node(equation, z, curve, node, way * step, node == first, work) < _SMOOTH:
             node += way
             shortening = min(1.0, 1.5 * shortening)
         else:
@@ -181,7 +187,7 @@ def _add_bubble_line(
     # That line was another branch, or none. The ordinary one leaves the critical point.
     if curve.s[last] > -1.5 * NEAR_CRITICAL:
         step = NEAR_CRITICAL - curve.s[last]
-        if _add_node(equation, z, curve, last, step, work) < 10.0 * _SMOOTH:
+        if _add_node(equation, z, curve, last, step, False, work) < 10.0 * _SMOOTH:
             last = _follow(equation, z, mixture, curve, last + 1, 1, work)
     return last, NEAR_CRITICAL
 
@@ -237,7 +243,7 @@ def _open_below(equation: Equation, z: Array, mixture: Mixture, curve: Envelope,
         return math.inf
     if abs(curve.s[peak]) > curve.gap:  # the cusp of a metastable branch is no cricondentherm
         top = Tested(exp(values[peak, T]), exp(values[peak, P]), exp(values[peak, RHO]))
-        if tangent_plane_test(equation, top, z, -_SMOOTH, BRIEF, 0, work).distance < math.inf:
+        if tangent_plane_test(equation, top, z, -_SMOOTH, FEW, 0, work).distance < math.inf:
             return math.inf
     ln_coldest = max(values[turns[T, LIGHT], T], values[min(turns[T, DENSE], turns[P, DENSE]), T])
     return -math.inf if mixture.is_pure or ln_coldest < mixture.ln_coldest else ln_coldest

@@ -8,34 +8,26 @@ import numpy as np
 from tabgen._eos.boundary.coverage import NO_COVERAGE, Coverage, coverage_of
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, NO_ENVELOPE, PEAK, Envelope
 from tabgen._eos.boundary.tracing import trace
-from tabgen._eos.flash.checks import CLEAR, density_clearance, is_covered
+from tabgen._eos.flash.clear_states import solve_clear_states
 from tabgen._eos.flash.one_phase import imposed_phase, one_phase
-from tabgen._eos.flash.results import Coexisting, Flashed, no_phases, store, store_one_phase
+from tabgen._eos.flash.results import Coexisting, Flashed, Inputs, no_phases, store, store_given, store_one_phase
 from tabgen._eos.flash.search import has_two_solutions
 from tabgen._eos.flash.strategy import locate
 from tabgen._eos.flash.system import NO_STATE, STABLE, System, forget, new_space
+from tabgen._eos.helmholtz.blocks import BLOCK, new_block
 from tabgen._eos.helmholtz.equation import BUNDLE, COMPONENT, IDEAL_TERM, PART, TERM, Equation
+from tabgen._eos.helmholtz.one_phase import ALL_ROWS
 from tabgen._eos.helmholtz.single_state import mixture_of
 from tabgen._eos.helmholtz.specifications import scaled
 from tabgen._numerics.jit import as_compiled_for, borrowing, kernel
 from tabgen._numerics.matrices import copy
-from tabgen._numerics.vector_math import log
-from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Pair, Q, S, T, U
+from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Pair, Q, Region, S, T, U
 from tabgen._vocabulary.variables import Array
 
 _LONG_RUN = 64  # states of one composition, for which its envelope and coverage are quicker than a test of each
 _HELD_FIRST = (T, P, RHO, S, H, U, Q)
 _ANY_SIDE = -1
 _SIDES = {None: _ANY_SIDE, "liquid": DENSE, "vapor": LIGHT}
-
-
-class Inputs(NamedTuple):
-    held: int
-    sought: int
-    side: int  # of an imposed phase
-    first: Array  # the values of the held quantity
-    second: Array
-    x: Array
 
 
 class Traced(NamedTuple):
@@ -95,26 +87,33 @@ def _flash_state(system: System, inputs: Inputs, found: Flashed, phases: Coexist
         if verdict != STABLE:
             return False
     store(system, verdict, found, phases, k)
-    for quantity, value in ((inputs.held, inputs.first[k]), (inputs.sought, inputs.second[k])):
-        if verdict < NO_STATE and quantity <= RHO:  # as given, to the last digit
-            (found.temperature, found.pressure, found.density)[quantity][k] = value
+    if verdict < NO_STATE:
+        store_given(found, inputs, k)
     return True
 
 
 @borrowing
-def _flash_run(system: System, inputs: Inputs, found: Flashed, phases: Coexisting, start: int, stop: int) -> int:
+def _flash_run(
+    system: System,
+    inputs: Inputs,
+    found: Flashed,
+    phases: Coexisting,
+    start: int,
+    stop: int,
+    block: Array,
+    states: Array,
+) -> int:
     """Returns the first state that needs an envelope, or `stop`."""
-    by_density = inputs.held == T and inputs.sought == RHO
-    first, second = inputs.first, inputs.second
-    for k in range(start, stop):
-        if by_density:  # most of a table's nodes pass the check as they are
-            ln_t, ln_rho = log(first[k]), log(second[k])
-            is_in_range = system.mixture.ln_coldest <= ln_t < math.inf and is_covered(system, ln_t, ln_rho)
-            if is_in_range and density_clearance(system.envelope, ln_t, ln_rho) > CLEAR:
-                store_one_phase(found, k, first[k], second[k])
-                continue
-        if not _flash_state(system, inputs, found, phases, k):
-            return k
+    is_plain = inputs.held != S and inputs.side == _ANY_SIDE and not has_two_solutions(inputs.held, inputs.sought)
+    for first in range(start, stop, BLOCK):
+        last = min(first + BLOCK, stop)
+        for k in range(first, last):
+            found.region[k] = Region.NO_STATE
+        if is_plain and system.coverage.outermost.size:
+            solve_clear_states(system, inputs, found, first, last, block, states)
+        for k in range(first, last):
+            if found.region[k] == Region.NO_STATE and not _flash_state(system, inputs, found, phases, k):
+                return k
     return stop
 
 
@@ -123,11 +122,13 @@ def fill_states(equation: Equation, inputs: Inputs, found: Flashed, phases: Coex
     """What is `known` belongs to the first composition. Returns what is known of the last."""
     x = inputs.x
     work, states = new_space(len(x))
+    block, block_states = new_block(ALL_ROWS), np.empty(BLOCK, np.int64)
     z = np.empty(len(x))
     envelope, coverage = known
     nothing = Envelope(
         envelope.s[:0], envelope.values, envelope.slopes, np.zeros((2, 3), np.int64), 0.0, math.inf, math.nan
     )
+    uncovered = Coverage(math.inf, -math.inf, math.inf, 0.0, coverage.outermost[:0])
     start = 0
     while start < x.shape[1]:
         stop = _end_of_run(x, start)
@@ -135,7 +136,7 @@ def fill_states(equation: Equation, inputs: Inputs, found: Flashed, phases: Coex
         forget(states)
         mixture = mixture_of(equation, z)
         if start > 0:
-            envelope, coverage = nothing, NO_COVERAGE
+            envelope, coverage = nothing, uncovered
         is_long = stop - start >= _LONG_RUN
         is_traced = envelope.s.size > 0
         needs_envelope = is_long or mixture.is_pure or inputs.side != _ANY_SIDE
@@ -145,11 +146,11 @@ def fill_states(equation: Equation, inputs: Inputs, found: Flashed, phases: Coex
                 if needs_envelope and not is_traced:
                     envelope = trace(equation, z, mixture, work)
                     is_traced = True
-                if (is_long or mixture.is_pure) and coverage == NO_COVERAGE:
+                if (is_long or mixture.is_pure) and not coverage.outermost.size:
                     coverage = coverage_of(equation, z, mixture, envelope, work)
             system = System(equation, z, mixture, is_traced, envelope, coverage, work, states)
             if _is_composition(z):
-                start = _flash_run(system, inputs, found, phases, start, stop)
+                start = _flash_run(system, inputs, found, phases, start, stop, block, block_states)
             else:
                 store(system, NO_STATE, found, phases, start)
                 start += 1

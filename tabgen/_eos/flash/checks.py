@@ -8,6 +8,7 @@ from tabgen._eos.boundary.envelope import (
     Envelope,
     column_at,
     crossing,
+    interpolate_end,
     node_on_side,
     peak_value,
     solve_end,
@@ -17,6 +18,7 @@ from tabgen._eos.boundary.equilibrium import (
     LN_RHO_1,
     LN_RHO_2,
     UNKNOWNS,
+    as_second_phase,
     separation,
     swap_phases,
     update_compositions,
@@ -55,7 +57,7 @@ def _outward(quantity: int, side: int) -> float:
     return towards_liquid(quantity) if side == DENSE else -towards_liquid(quantity)
 
 
-@inlined
+@borrowing
 def clearance(envelope: Envelope, held: Specification, sought: Specification, side: int) -> float:
     """How far a state lies outside one side of the interpolated curve; NaN if its isotherm or isobar misses it."""
     node = node_on_side(envelope, held, side)
@@ -73,12 +75,22 @@ def clearance(envelope: Envelope, held: Specification, sought: Specification, si
 @borrowing
 def exact_end(system: System, held: Specification, side: int) -> float:
     """Put it into `states.exact_ends`. Returns its s, or NaN if there is none."""
-    known = system.states.exact_for[side]
-    if known[0] != held[0] or known[1] != held[1]:
-        end = system.states.exact_ends[side]
-        known[0], known[1] = held
-        known[2] = solve_end(system.equation, system.z, system.envelope, held, side, end, system.work)
-    return known[2]
+    known, ends = system.states.exact_for, system.states.exact_ends
+    if known[side, 0] == held[0] and known[side, 1] == held[1]:
+        return known[side, 2]
+    solved = DENSE if system.mixture.is_pure else side
+    known[solved, 0], known[solved, 1] = held
+    known[solved, 2] = solve_end(
+        system.equation, system.z, system.mixture.is_pure, system.envelope, held, solved, ends[solved], system.work
+    )
+    if system.mixture.is_pure:  # whose two ends are one equilibrium
+        copy(known[DENSE], known[LIGHT])
+        if known[DENSE, 2] > system.envelope.gap:
+            copy(ends[DENSE], ends[LIGHT])
+            as_second_phase(system.equation, system.z, ends[LIGHT], system.work)
+        else:
+            known[LIGHT, 2] = interpolate_end(system.envelope, held, LIGHT, ends[LIGHT])
+    return known[side, 2]
 
 
 @inlined
@@ -91,35 +103,33 @@ def _side_of(envelope: Envelope, ln_rho: float) -> int:
     return DENSE if ln_rho > peak_value(envelope, T, RHO) else LIGHT
 
 
-@inlined
-def density_clearance(envelope: Envelope, ln_t: float, ln_rho: float) -> float:
+@borrowing
+def interpolated_clearance(envelope: Envelope, ln_t: float, ln_rho: float, ln_p: float) -> float:
+    """Of one phase. A liquid's density hardly shows its side, so near the line its pressure is asked if known."""
     if ln_t >= peak_value(envelope, T, T):
         return math.inf
-    return clearance(envelope, (T, ln_t), (RHO, ln_rho), _side_of(envelope, ln_rho))
+    side = _side_of(envelope, ln_rho)
+    by_density = clearance(envelope, (T, ln_t), (RHO, ln_rho), side)
+    if abs(by_density) <= CLEAR and not math.isnan(ln_p):
+        return clearance(envelope, (T, ln_t), (P, ln_p), side)
+    return by_density
 
 
 @borrowing
 def _exact_clearance(system: System, pressure: float, rounding: float) -> float:
-    """Of the answer: zero on the line, and NaN if the envelope cannot tell.
-
-    A liquid's density hardly shows its side, and beside the critical point its pressure hardly does. So both are asked.
-    """
+    """Of the answer: zero on the line, and NaN if the envelope cannot tell."""
     state = system.states.answer
-    by_density = density_clearance(system.envelope, state[T], state[RHO])
-    if not abs(by_density) <= CLEAR:
-        return by_density
+    ln_p = log(pressure) if rounding < 0.1 * CLEAR * pressure else math.nan
+    interpolated = interpolated_clearance(system.envelope, state[T], state[RHO], ln_p)
+    if not abs(interpolated) <= CLEAR:
+        return interpolated
     held, side = (T, state[T]), _side_of(system.envelope, state[RHO])
-    if not pressure + rounding > 0.0:
-        return -math.inf
-    by_pressure = clearance(system.envelope, held, (P, log(pressure + rounding)), side)
-    if abs(by_pressure) > CLEAR and (by_pressure < 0.0 or rounding < 0.1 * CLEAR * pressure):
-        return by_pressure
     if math.isnan(exact_end(system, held, side)):
         return math.nan
     end = system.states.exact_ends[side]
     by_density = _outward(RHO, side) * (state[RHO] - end[RHO])
     by_pressure = _outward(P, side) * (pressure / exp(end[P]) - 1.0)
-    if abs(by_pressure) < ON_THE_LINE + rounding / exp(end[P]):
+    if abs(by_pressure) < ON_THE_LINE + rounding / exp(end[P]):  # beside the critical point only density tells
         return 0.0 if abs(by_density) < ON_THE_LINE else by_density
     return by_pressure
 

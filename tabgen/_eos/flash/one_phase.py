@@ -1,10 +1,12 @@
 """The first try: one phase, by Newton's method from a liquid or from a gas."""
 
+import math
+
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, PEAK, node_between, node_on_side, peak_value
 from tabgen._eos.boundary.stability import least_eigenvalue
 from tabgen._eos.flash.checks import CLEAR, check_one_phase, clearance
 from tabgen._eos.flash.system import FAILED, METASTABLE, NO_STATE, SECOND, STABLE, System
-from tabgen._eos.helmholtz.density import is_outer_root, isotherm_of, outer_root, usual_liquid
+from tabgen._eos.helmholtz.density import is_outer_root, usual_liquid
 from tabgen._eos.helmholtz.fugacity import potentials
 from tabgen._eos.helmholtz.one_phase import Root, solve_one_phase
 from tabgen._eos.helmholtz.single_state import ideal
@@ -14,7 +16,7 @@ from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
 
 # Reduced states to start from, where the envelope gives none.
-_LIQUID_TEMPERATURE, _GAS_TEMPERATURE, _GAS_DENSITY = 0.8, 1.1, 0.003
+_LN_LIQUID_TEMPERATURE, _LN_GAS_TEMPERATURE, _GAS_DENSITY = math.log(0.8), math.log(1.1), 0.003
 _COMPRESSION = 0.03  # of a saturated liquid, relative
 
 
@@ -30,25 +32,24 @@ def _nearest_node(system: System, held: Specification, sought: Specification, si
 
 
 @borrowing
-def _start(system: System, held: Specification, sought: Specification, side: int) -> None:
-    equation, mixture, state = system.equation, system.mixture, system.states.answer
-    node = -1 if sought[0] == P else _nearest_node(system, held, sought, side)
+def start_on_side(system: System, held: Specification, sought: Specification, side: int) -> tuple[float, float]:
+    """A guess of ln T and ln(density)."""
+    mixture = system.mixture
+    ln_t = mixture.ln_reducing_temperature + (_LN_LIQUID_TEMPERATURE if side == DENSE else _LN_GAS_TEMPERATURE)
+    node = _nearest_node(system, held, sought, side)
     if node >= 0:
-        # Along an isotherm the start is the less dense, to find the first solution. Elsewhere it is the farther out.
-        nearest = system.envelope.values[node + 1 if side == DENSE and held[0] != T else node]
-        state[T], state[RHO] = nearest[T], nearest[RHO] + (_COMPRESSION if held[0] == S else 0.0)
-        return
-    reduced_temperature = _LIQUID_TEMPERATURE if side == DENSE else _GAS_TEMPERATURE
-    state[T] = held[1] if held[0] == T else mixture.ln_reducing_temperature + log(reduced_temperature)
-    delta = _GAS_DENSITY
-    if sought[0] == P:
-        isotherm = isotherm_of(equation, exp(state[T]), system.z)
-        delta = outer_root(equation, system.z, isotherm, exp(sought[1]), side == DENSE)
-    elif side == DENSE:
-        delta = (1.0 + _COMPRESSION) * usual_liquid(exp(mixture.ln_reducing_temperature - state[T]))
-    elif held[0] == P:
-        delta = min(exp(held[1] - state[T] + mixture.ln_reducing_volume) / equation.gas_constant, 1.0)
-    state[RHO] = log(delta) - mixture.ln_reducing_volume
+        # Of two solutions, the first lies nearer to the less dense node. Otherwise the start is the farther out.
+        is_farther = side == DENSE and (held[0] != T or sought[0] == P)
+        nearest = system.envelope.values[node + 1 if is_farther else node]
+        ln_t, ln_rho = nearest[T], nearest[RHO] + (_COMPRESSION if held[0] == S else 0.0)
+    ln_t = held[1] if held[0] == T else ln_t
+    if side == LIGHT and P in (held[0], sought[0]):
+        ln_p = held[1] if held[0] == P else sought[1]
+        ln_rho = min(ln_p - ln_t - mixture.ln_gas_constant, -mixture.ln_reducing_volume)
+    elif node < 0:
+        delta = (1.0 + _COMPRESSION) * usual_liquid(exp(mixture.ln_reducing_temperature - ln_t))
+        ln_rho = log(delta if side == DENSE else _GAS_DENSITY) - mixture.ln_reducing_volume
+    return ln_t, ln_rho
 
 
 @borrowing
@@ -81,24 +82,28 @@ def refine_one_phase(system: System, held: Specification, sought: Specification)
 
 
 @borrowing
-def _is_ruled_out(system: System, held: Specification, sought: Specification, side: int) -> bool:
+def is_ruled_out(system: System, held: Specification, sought: Specification, side: int) -> bool:
     """Whether the envelope shows that the state is not on this side."""
     if held[0] not in (T, P):
         return False
     if held[1] >= peak_value(system.envelope, held[0], held[0]):
-        is_dense = towards_liquid(sought[0]) * (sought[1] - peak_value(system.envelope, held[0], sought[0])) > 0.0
+        is_dense = (
+            held[0] == P
+            and towards_liquid(sought[0]) * (sought[1] - peak_value(system.envelope, held[0], sought[0])) > 0.0
+        )
         return is_dense != (side == DENSE)
     return clearance(system.envelope, held, sought, side) < -CLEAR
 
 
 @borrowing
 def one_phase(system: System, held: Specification, sought: Specification) -> int:
+    state = system.states.answer
     for side in (DENSE, LIGHT):
-        if not _is_ruled_out(system, held, sought, side):
-            _start(system, held, sought, side)
+        if not is_ruled_out(system, held, sought, side):
+            state[T], state[RHO] = start_on_side(system, held, sought, side)
             verdict = refine_one_phase(system, held, sought)
             # Far beyond its pressures, an equation has second solutions by entropy.
-            if held[0] == S and not system.states.answer[P] < log(system.mixture.max_pressure):
+            if held[0] == S and not state[P] < log(system.mixture.max_pressure):
                 verdict = FAILED
             if verdict != FAILED or (held[0] == T and sought[0] == RHO):
                 return verdict
@@ -109,7 +114,7 @@ def one_phase(system: System, held: Specification, sought: Specification) -> int
 def imposed_phase(system: System, held: Specification, sought: Specification, side: int) -> int:
     """An outer root that has not passed the spinodal, from the liquid's side or the gas's."""
     equation, z, work, state = system.equation, system.z, system.work, system.states.answer
-    _start(system, held, sought, side)
+    state[T], state[RHO] = start_on_side(system, held, sought, side)
     root = solve_one_phase(equation, z, system.mixture, held, sought, state)
     if not (root.stiffness > 0.0 and state[T] >= system.mixture.ln_coldest):
         return NO_STATE

@@ -1,4 +1,4 @@
-"""What a flash finds, and how its kernel stores that."""
+"""What a flash is given and what it finds, and how its kernel stores that."""
 
 import math
 from typing import NamedTuple
@@ -21,6 +21,15 @@ from tabgen._numerics.matrices import copy
 from tabgen._numerics.vector_math import exp
 from tabgen._vocabulary.states import RHO, H, P, Q, Region, S, T
 from tabgen._vocabulary.variables import Array, Status
+
+
+class Inputs(NamedTuple):
+    held: int
+    sought: int
+    side: int  # of an imposed phase
+    first: Array  # the values of the held quantity
+    second: Array
+    x: Array
 
 
 class Flashed(NamedTuple):
@@ -64,6 +73,18 @@ def store_one_phase(found: Flashed, k: int, temperature: float, density: float) 
     found.region[k], found.status[k] = Region.ONE_PHASE, Status.VALID
     found.temperature[k], found.density[k] = temperature, density
     found.pressure[k] = found.enthalpy[k] = found.entropy[k] = found.quality[k] = math.nan
+
+
+@borrowing
+def store_given(found: Flashed, inputs: Inputs, k: int) -> None:
+    """To the last digit, which a logarithm loses."""
+    for quantity, value in ((inputs.held, inputs.first[k]), (inputs.sought, inputs.second[k])):
+        if quantity == T:
+            found.temperature[k] = value
+        elif quantity == P:
+            found.pressure[k] = value
+        elif quantity == RHO:
+            found.density[k] = value
 
 
 @borrowing

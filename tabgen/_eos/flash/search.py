@@ -100,14 +100,25 @@ def _is_inside_bracket(search: RootSearch, place: float) -> bool:
 
 
 @borrowing
+def _probe(system: System, ln_t: float, ln_p: float) -> int:
+    """The envelope sees a split beside the critical point that the tangent-plane test is too coarse for."""
+    verdict = one_phase(system, (T, ln_t), (P, ln_p))
+    if verdict == FAILED:
+        verdict = two_phases(system, (T, ln_t), (P, ln_p))
+    return STABLE if verdict <= BRIDGED else equilibrate(system, ln_t, ln_p)
+
+
+@borrowing
 def _across_jump(system: System, held: Specification, sought: Specification) -> int:
     """The states on both sides of a closed bracket coexist. They are two phases of one composition, or else three."""
     bracket, state = system.states.bracket, system.states.answer
     light, dense = bracket[LIGHT], bracket[DENSE]
     if math.isnan(light[RHO] + dense[RHO]):
         return FAILED
-    if sought[0] == Q and abs(light[RHO] - dense[RHO]) < _JUMP:  # the two phases ended, or never began
-        return FAILED if light[Q] < 0.5 else NO_STATE
+    if abs(light[RHO] - dense[RHO]) < _JUMP:
+        if sought[0] != Q:
+            return _probe(system, light[T], light[P])
+        return FAILED if light[Q] < 0.5 else NO_STATE  # the two phases ended, or never began
     ends = system.states.ends
     for side in (LIGHT, DENSE):
         copy(bracket[side], ends[side])
@@ -142,15 +153,6 @@ def _is_across_last_jump(system: System, held: Specification, sought: Specificat
         and is_between
         and not has_two_solutions(held[0], sought[0])
     )
-
-
-@borrowing
-def _probe(system: System, ln_t: float, ln_p: float) -> int:
-    """The envelope sees a split beside the critical point that the tangent-plane test is too coarse for."""
-    verdict = one_phase(system, (T, ln_t), (P, ln_p))
-    if verdict == FAILED:
-        verdict = two_phases(system, (T, ln_t), (P, ln_p))
-    return STABLE if verdict <= BRIDGED else equilibrate(system, ln_t, ln_p)
 
 
 @borrowing

@@ -9,7 +9,7 @@ from tabgen._eos.boundary.envelope import peak_value
 from tabgen._eos.flash.one_phase import one_phase
 from tabgen._eos.flash.quality_line import along_quality_line, first_isotherm
 from tabgen._eos.flash.search import FAR, LN_HOTTEST, MET, NARROWEST, along, is_split, refine
-from tabgen._eos.flash.system import BRIDGED, FAILED, METASTABLE, MORE_LIQUIDS, NO_STATE, STABLE, System
+from tabgen._eos.flash.system import BRIDGED, FAILED, METASTABLE, MORE_LIQUIDS, NO_STATE, SECOND, STABLE, System
 from tabgen._eos.flash.two_phases import isotherm_by_lever_rule, refine_two_phases, two_phases
 from tabgen._eos.helmholtz.density import THIN
 from tabgen._eos.helmholtz.specifications import Specification
@@ -30,6 +30,11 @@ def _by_newton(system: System, held: Specification, sought: Specification) -> in
     verdict = FAILED if sought[0] == Q else one_phase(system, held, sought)
     if verdict == FAILED:
         verdict = two_phases(system, held, sought)
+    elif verdict == SECOND:
+        copy(states.answer, states.second)
+        if two_phases(system, held, sought) == STABLE:
+            return STABLE
+        copy(states.second, states.answer)
     if verdict == FAILED and sought[0] == Q and held[0] != RHO and 0.0 < sought[1] < 1.0:
         verdict = along_quality_line(system, held, sought[1])
     if verdict == FAILED and sought[0] != Q and states.latest[held[0]] == held[1]:  # as along a row of a table
@@ -43,7 +48,8 @@ def _excess_on_isotherm(system: System, ln_t: float, kept: Specification, wanted
     """The verdict on the state that has the kept quantity, and its excess in the wanted one."""
     verdict = _by_newton(system, (T, ln_t), kept)
     ln_p = math.nan
-    if verdict > BRIDGED and verdict != NO_STATE:
+    # By quality a metastable state will do: it continues the stable ones smoothly, and they are what is sought.
+    if verdict == FAILED or (BRIDGED < verdict < NO_STATE and kept[0] != Q):
         verdict, ln_p = along(system, (T, ln_t), kept)
     if verdict < NO_STATE:
         return verdict, system.states.answer[wanted[0]] - wanted[1]
@@ -83,13 +89,13 @@ def _first_solution(system: System, kept: Specification, wanted: Specification, 
             verdict, excess = _excess_on_isotherm(system, search.trial, kept, wanted)
             sign = -math.copysign(1.0, excess) if math.isnan(sign) else sign
             search = advance(search, 0.0 if abs(excess) < MET * min(abs(wanted[1]), 1.0) else sign * excess)
-        if abs(excess) < _ACCEPTED and verdict <= best:
-            best = verdict
+        if abs(excess) < _ACCEPTED and min(verdict, MORE_LIQUIDS) <= best:
+            best = min(verdict, MORE_LIQUIDS)
             copy(system.states.answer, system.states.metastable)
             if verdict <= BRIDGED:
                 break
         limits = SearchLimits(
-            search.trial + (1e-6 if has_bracket(search) else _SHORT_STEP), warmest, _SHORT_STEP, NARROWEST
+            search.trial + (1e-6 if has_bracket(search) else 0.2 * _SHORT_STEP), warmest, _SHORT_STEP, NARROWEST
         )
     return best
 
@@ -107,7 +113,8 @@ def _by_density_and_quality(system: System, density: Specification, quality: Spe
         if verdict <= BRIDGED:
             best = verdict
             copy(state, kept)
-    if envelope.ln_open_below > -math.inf and is_inside:  # an isotherm may have its quality twice, and gave the first
+    # An isotherm may have its quality twice, or with another liquid. Along the isochore each state is the only one.
+    if is_inside and (best > BRIDGED or envelope.ln_open_below > -math.inf):
         best = _first_solution(system, density, quality, kept[T] - 1e-6 if best <= BRIDGED else top, best)
     copy(kept, state)
     return best

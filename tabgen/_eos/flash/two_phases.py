@@ -2,7 +2,15 @@
 
 import math
 
-from tabgen._eos.boundary.envelope import DENSE, LIGHT, NEAR_CRITICAL, interpolate, interpolate_end, peak_value
+from tabgen._eos.boundary.envelope import (
+    DENSE,
+    LIGHT,
+    NEAR_CRITICAL,
+    WIDE_GAP,
+    interpolate,
+    interpolate_end,
+    peak_value,
+)
 from tabgen._eos.boundary.equilibrium import AMOUNT, GIVEN_AMOUNT, LN_RHO_1, LN_RHO_2, UNKNOWNS, separation, solve_state
 from tabgen._eos.flash.checks import CLEAR, check_two_phases, exact_end, has_amounts, has_true_roots, settle_quality
 from tabgen._eos.flash.system import BRIDGED, FAILED, NO_STATE, STABLE, System
@@ -14,7 +22,7 @@ from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Q, T
 from tabgen._vocabulary.variables import Array
 
-_WIDE_GAP = 0.1  # the |s| beyond which the envelope is interpolated over more than millikelvins
+_ROUNDING = 1e-12
 _OVERHANG = 0.05  # by which a guess may lie beyond an end, as a part of the way between them
 
 
@@ -104,7 +112,7 @@ def isotherm_by_lever_rule(system: System, held: Specification, sought: Specific
 
 @borrowing
 def _interpolated(system: System) -> int:
-    return BRIDGED if system.envelope.gap > _WIDE_GAP else STABLE
+    return BRIDGED if system.envelope.gap > WIDE_GAP else STABLE
 
 
 @borrowing
@@ -150,9 +158,9 @@ def _inside(system: System, held: Specification, sought: Specification) -> int:
         return FAILED
     is_in_gap = widest < envelope.gap + 0.5 * NEAR_CRITICAL
     if sought[0] == Q and ends[LIGHT, Q] == ends[DENSE, Q]:  # past the critical point, where quality turns back
-        return NO_STATE if is_in_gap and envelope.gap > _WIDE_GAP else FAILED
+        return NO_STATE if is_in_gap and envelope.gap > WIDE_GAP else FAILED
     part = apply_lever_rule(ends, lever, state)
-    if not (is_exact or (is_in_gap and (system.mixture.is_pure or envelope.gap > _WIDE_GAP))):
+    if not (is_exact or (is_in_gap and (system.mixture.is_pure or envelope.gap > WIDE_GAP))):
         if not -_OVERHANG < part < 1.0 + _OVERHANG:
             return FAILED
         if lever[0] == RHO:
@@ -167,7 +175,7 @@ def _inside(system: System, held: Specification, sought: Specification) -> int:
         if verdict != FAILED or not is_in_gap:
             return verdict
         apply_lever_rule(ends, lever, state)
-    if not 0.0 <= part <= 1.0:
+    if not -_ROUNDING <= part <= 1.0 + _ROUNDING:
         return FAILED
     settle_quality(state, sought[0] == Q)
     return _interpolated(system) if is_in_gap else check_two_phases(system)

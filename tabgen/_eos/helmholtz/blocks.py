@@ -16,17 +16,19 @@ from tabgen._eos.helmholtz.terms import (
     general_letters,
     general_term,
     non_analytic_term,
+    power_ideal_term,
     power_term,
-    reducing_value,
+    reducing_term,
+    vibration_ideal_term,
 )
-from tabgen._numerics.jit import Record, borrowing, inlined, kernel
+from tabgen._numerics.jit import Record, borrowing, compiled, inlined, kernel
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.variables import Array
 
 BLOCK = 128
 LN_DELTA, LN_TAU, TAU, WEIGHT, A, A_D, A_T, A_DD, A_DT, A_TT, _POWERS = (row * BLOCK for row in range(11))
 DELTA = _POWERS + BLOCK
-SCRATCH_SIZE = _POWERS + (MAX_EXPONENT + 1) * BLOCK
+ROWS = _POWERS // BLOCK + MAX_EXPONENT + 1
 LEAST_DELTA = 1e-100  # stands in for zero density, whose logarithm is needed
 
 
@@ -52,18 +54,28 @@ def _add(scratch: Array, k: int, new: Derivatives) -> None:
     scratch[A_TT + k] += a_tt
 
 
+@compiled
+def new_block(rows: int) -> Array:
+    """Scratch for so many rows. It starts on a cache line, which a vector would otherwise straddle."""
+    spare = np.zeros(rows * BLOCK + 8)
+    start = (-(spare.ctypes.data // 8)) % 8
+    return spare[start : start + rows * BLOCK]
+
+
 @borrowing
 def start_block(scratch: Array, count: int) -> None:
     """Complete the rows that follow from LN_DELTA and LN_TAU, and clear the sums."""
     for k in range(count):
-        delta = exp(scratch[LN_DELTA + k])
+        scratch[DELTA + k] = exp(scratch[LN_DELTA + k])
         scratch[TAU + k] = exp(scratch[LN_TAU + k])
-        scratch[WEIGHT + k] = power = 1.0
-        for order in range(MAX_EXPONENT + 1):
-            scratch[_POWERS + order * BLOCK + k] = power
-            power = power * delta if power > 1e-200 else 0.0  # subnormal numbers are slow
-        for row in range(6):
-            scratch[A + row * BLOCK + k] = 0.0
+    for k in range(count):
+        scratch[WEIGHT + k] = scratch[_POWERS + k] = 1.0
+        scratch[A + k] = scratch[A_D + k] = scratch[A_T + k] = 0.0
+        scratch[A_DD + k] = scratch[A_DT + k] = scratch[A_TT + k] = 0.0
+    for order in range(2, MAX_EXPONENT + 1):
+        lower = scratch[_POWERS + (order - 1) * BLOCK :]
+        for k in range(count):
+            lower[BLOCK + k] = (lower[k] if lower[k] > 1e-200 else 0.0) * scratch[DELTA + k]  # subnormals are slow
 
 
 @borrowing
@@ -95,12 +107,37 @@ def add_part(terms: Array, part: Record, scratch: Array, count: int) -> None:
                     scratch[A + row * BLOCK + k] += scratch[WEIGHT + k] * new[row]
 
 
+@borrowing
+def add_ideal_term(
+    term: Record, x_i: Array, inverse_t: Array, ln_t: Array, cv: Array, energy: Array, entropy: Array
+) -> None:
+    """To cv/R, u/RT and s/R."""
+    n, t, theta, sign = term.n, term.t, term.theta, term.sign
+    if theta == 0.0:
+        for k in range(cv.size):
+            own_cv, own_energy, own_entropy = power_ideal_term(n * x_i[k], t, ln_t[k])
+            cv[k] += own_cv
+            energy[k] += own_energy
+            entropy[k] += own_entropy
+    else:
+        for k in range(cv.size):
+            own_cv, own_energy, own_entropy = vibration_ideal_term(n * x_i[k], sign, theta * inverse_t[k])
+            cv[k] += own_cv
+            energy[k] += own_energy
+            entropy[k] += own_entropy
+
+
 @kernel
 def reducing_state(reducing: Array, x: Array) -> Array:
     """Rows of reducing temperature and reducing molar volume."""
-    out = np.empty((2, x.shape[1]))
-    for k in range(x.shape[1]):
-        out[0, k], out[1, k] = reducing_value(reducing, TEMPERATURE, x[:, k]), reducing_value(reducing, VOLUME, x[:, k])
+    out = np.zeros((2, x.shape[1]))
+    for which in (TEMPERATURE, VOLUME):
+        total = out[which]
+        for i in range(len(x)):
+            for j in range(i, len(x)):
+                x_i, x_j, scale, beta2 = x[i], x[j], reducing[which, i, j], reducing[which, j, i] if j > i else 1.0
+                for k in range(total.size):
+                    total[k] += reducing_term(scale, beta2, x_i[k], x_j[k])
     return out
 
 
@@ -111,7 +148,7 @@ def residual_energy(equation: Equation, tau: Array, delta: Array, x: Array) -> R
 @kernel
 def _residual_rows(equation: Equation, tau: Array, delta: Array, x: Array) -> Array:
     out = np.empty((6, tau.size))
-    scratch = np.empty(SCRATCH_SIZE)
+    scratch = new_block(ROWS)
     for start in range(0, tau.size, BLOCK):
         taus = tau[start : start + BLOCK]
         deltas = delta[start : start + BLOCK]

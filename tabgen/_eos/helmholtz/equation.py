@@ -1,6 +1,5 @@
 """The coefficients of a fluid or mixture, packed into the arrays that the kernels read."""
 
-import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -23,12 +22,11 @@ _LETTERS = ["n", "d", "t", "c", "eta", "epsilon", "slope", "offset", "beta", "ga
 TERM = np.dtype([("kind", "i8"), ("l", "i8")] + [(letter, "f8") for letter in [*_LETTERS, "a", "A", "B", "C", "D"]])
 
 # Power terms and Gaussian ones stand again in bundles of one kind, letter by letter, for vector instructions to take.
-# A bundle's count is filled up to whole vectors with terms of zero, and `order` is l as a real number.
-_LANES, _BUNDLE_SIZE = 8, 32
+# A bundle is filled up with terms of zero, and `order` is l as a real number.
+BUNDLE_SIZE = 8
 _BUNDLED = ("n", "d", "t", "c", "l", "eta", "epsilon", "slope", "offset", "beta", "gamma")
 BUNDLE = np.dtype(
-    [("kind", "i8"), ("count", "i8"), ("order", "f8", _BUNDLE_SIZE)]
-    + [(letter, TERM[letter], _BUNDLE_SIZE) for letter in _BUNDLED]
+    [("kind", "i8"), ("order", "f8", BUNDLE_SIZE)] + [(letter, TERM[letter], BUNDLE_SIZE) for letter in _BUNDLED]
 )
 
 # A component's terms, weighted by x_i, where i == j; otherwise those of a departure function, weighted by x_i x_j.
@@ -107,11 +105,10 @@ def _bundled(terms: Array) -> Array:
     bundles = []
     for kind in (POWER, GAUSSIAN):
         alike = terms[terms["kind"] == kind]
-        for start in range(0, alike.size, _BUNDLE_SIZE):
-            own = alike[start : start + _BUNDLE_SIZE]
+        for start in range(0, alike.size, BUNDLE_SIZE):
+            own = alike[start : start + BUNDLE_SIZE]
             bundle = np.zeros((), BUNDLE)
             bundle["kind"] = kind
-            bundle["count"] = math.ceil(own.size / _LANES) * _LANES
             for letter in _BUNDLED:
                 bundle[letter][: own.size] = own[letter]
             bundle["order"] = bundle["l"]

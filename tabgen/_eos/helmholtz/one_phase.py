@@ -3,17 +3,39 @@
 import math
 from typing import NamedTuple
 
+from tabgen._eos.helmholtz.blocks import (
+    A_D,
+    A_DD,
+    A_DT,
+    A_T,
+    A_TT,
+    BLOCK,
+    LN_DELTA,
+    LN_TAU,
+    ROWS,
+    WEIGHT,
+    A,
+    add_ideal_term,
+    add_part,
+    start_block,
+)
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.single_state import Mixture, ideal, residual
 from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, ENTROPY_UNIT, Specification
+from tabgen._eos.helmholtz.terms import Derivatives
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
 from tabgen._vocabulary.variables import Array
 
-_LAST_STEP = 1e-7  # Newton's method leaves about its square
+LAST_STEP = 1e-7  # Newton's method leaves about its square
 _ROUNDING = 1e-14  # of a specification. A thin gas's density is no better fixed by its enthalpy
 _MOST_STEPS = 30
+# More rows of a block: the unknowns, the specifications, the size of the last step, and the pressure before it.
+ALL_ROWS = ROWS + 10
+LN_T, LN_RHO, HELD, SOUGHT, STEP, LN_P, _INVERSE_T, _CV, _ENERGY, _ENTROPY = range(
+    ROWS * BLOCK, ALL_ROWS * BLOCK, BLOCK
+)
 
 
 class Linear(NamedTuple):
@@ -33,18 +55,15 @@ class Root(NamedTuple):
     slope: float  # of the sought quantity by ln(density), at constant temperature
 
 
-@borrowing
-def _evaluate(
-    equation: Equation, z: Array, mixture: Mixture, ln_t: float, ln_rho: float
+@inlined
+def _linearised(
+    mixture: Mixture, temperature: float, ln_rho: float, of_residual: Derivatives, of_ideal: tuple[float, float, float]
 ) -> tuple[Linear, Linear, Linear, Linear]:
     """Z, and the scaled enthalpy, entropy and internal energy."""
-    ln_delta = ln_rho + mixture.ln_reducing_volume
-    ln_tau = mixture.ln_reducing_temperature - ln_t
-    temperature = exp(ln_t)
-    a, a_d, a_t, a_dd, a_dt, a_tt = residual(equation, z, exp(ln_delta), exp(ln_tau), ln_delta, ln_tau)
-    ideal_cv, ideal_energy, ideal_entropy = ideal(equation, z, temperature, ln_t)
-    r = equation.gas_constant / (mixture.molar_mass * ENTROPY_UNIT)
-    rt = r * temperature * (ENTROPY_UNIT / ENERGY_UNIT)
+    a, a_d, a_t, a_dd, a_dt, a_tt = of_residual
+    ideal_cv, ideal_energy, ideal_entropy = of_ideal
+    r = mixture.specific_gas_constant * (1.0 / ENTROPY_UNIT)
+    rt = mixture.specific_gas_constant * temperature * (1.0 / ENERGY_UNIT)
     cv = ideal_cv + a_t - a_tt
     dp_dt = 1.0 + a_d - a_dt  # over rho R
     return (
@@ -64,7 +83,7 @@ def _pressure_excess(compressibility: Linear, ln_wanted: float, is_gas: bool) ->
     return Linear(value - exp(ln_wanted), value + by_ln_t, value + by_ln_rho)
 
 
-@borrowing
+@inlined
 def _excess(
     specification: Specification, found: tuple[Linear, ...], ln_t: float, ln_rho: float, ln_r: float, is_gas: bool
 ) -> Linear:
@@ -87,37 +106,47 @@ def _moved(quantity: Linear, step_t: float, step_rho: float) -> float:
     return quantity.value + quantity.by_ln_t * step_t + quantity.by_ln_rho * step_rho
 
 
+@inlined
+def _newton_step(
+    mixture: Mixture, held: Specification, sought: Specification, found: tuple[Linear, ...], ln_t: float, ln_rho: float
+) -> tuple[float, float, float]:
+    """In both unknowns, damped. Also returns the slope of the sought quantity by ln(density)."""
+    is_gas = ln_rho + mixture.ln_reducing_volume < 0.3
+    first = _excess(held, found, ln_t, ln_rho, mixture.ln_gas_constant, is_gas)
+    second = _excess(sought, found, ln_t, ln_rho, mixture.ln_gas_constant, is_gas)
+    inverse = 1.0 / (first.by_ln_t * second.by_ln_rho - first.by_ln_rho * second.by_ln_t)
+    step_t = (first.by_ln_rho * second.value - second.by_ln_rho * first.value) * inverse
+    step_rho = (second.by_ln_t * first.value - first.by_ln_t * second.value) * inverse
+    if abs(first.value) + abs(second.value) < _ROUNDING and not abs(step_t) + abs(step_rho) < LAST_STEP:
+        step_t = step_rho = 0.0
+    damping = 1.0 / max(1.0, 4.0 * abs(step_t), abs(step_rho) * (1.0 if is_gas else 5.0))
+    return damping * step_t, damping * step_rho, second.by_ln_rho
+
+
 @borrowing
 def solve_one_phase(
     equation: Equation, z: Array, mixture: Mixture, held: Specification, sought: Specification, state: Array
 ) -> Root:
     """From the temperature and density in `state`, which then gets all quantities of the solution."""
-    ln_t = held[1] if held[0] == T else state[T]
-    ln_rho = state[RHO]
     for quantity, value in (held, sought):
-        ln_rho = value if quantity == RHO else ln_rho
-    ln_r = log(equation.gas_constant)
+        state[quantity] = value
+    ln_t, ln_rho = state[T], state[RHO]
     for _ in range(_MOST_STEPS):
-        found = _evaluate(equation, z, mixture, ln_t, ln_rho)
-        is_gas = ln_rho + mixture.ln_reducing_volume < 0.3
-        first = _excess(held, found, ln_t, ln_rho, ln_r, is_gas)
-        second = _excess(sought, found, ln_t, ln_rho, ln_r, is_gas)
-        determinant = first.by_ln_t * second.by_ln_rho - first.by_ln_rho * second.by_ln_t
-        step_t = (first.by_ln_rho * second.value - second.by_ln_rho * first.value) / determinant
-        step_rho = (second.by_ln_t * first.value - first.by_ln_t * second.value) / determinant
-        if abs(first.value) + abs(second.value) < _ROUNDING and not abs(step_t) + abs(step_rho) < _LAST_STEP:
-            step_t = step_rho = 0.0
-        damping = 1.0 / max(1.0, abs(step_t) / 0.25, abs(step_rho) / (1.0 if is_gas else 0.2))
-        ln_t += damping * step_t
-        ln_rho += damping * step_rho
-        if abs(step_t) + abs(step_rho) > _LAST_STEP:
+        ln_delta, ln_tau = ln_rho + mixture.ln_reducing_volume, mixture.ln_reducing_temperature - ln_t
+        temperature = exp(ln_t)
+        of_residual = residual(equation, z, exp(ln_delta), exp(ln_tau), ln_delta, ln_tau)
+        found = _linearised(mixture, temperature, ln_rho, of_residual, ideal(equation, z, temperature, ln_t))
+        step_t, step_rho, slope = _newton_step(mixture, held, sought, found, ln_t, ln_rho)
+        ln_t += step_t
+        ln_rho += step_rho
+        if abs(step_t) + abs(step_rho) > LAST_STEP:
             continue
         z_factor, enthalpy, entropy, energy = found
         if not (energy.by_ln_t > 0.0 and math.isfinite(ln_t + ln_rho)):
             break
         compressibility = _moved(z_factor, step_t, step_rho)
         state[T] = ln_t
-        state[P] = log(compressibility) + ln_t + ln_rho + ln_r
+        state[P] = log(compressibility) + ln_t + ln_rho + mixture.ln_gas_constant
         state[RHO] = ln_rho
         state[H] = _moved(enthalpy, step_t, step_rho)
         state[S] = _moved(entropy, step_t, step_rho)
@@ -125,7 +154,47 @@ def solve_one_phase(
         state[Q] = math.nan
         for quantity, value in (held, sought):
             state[quantity] = value
-        return Root(
-            compressibility, z_factor.value + z_factor.by_ln_rho, z_factor.value + z_factor.by_ln_t, second.by_ln_rho
-        )
+        return Root(compressibility, z_factor.value + z_factor.by_ln_rho, z_factor.value + z_factor.by_ln_t, slope)
     return Root(math.nan, math.nan, math.nan, math.nan)
+
+
+@borrowing
+def _evaluate_block(equation: Equation, z: Array, mixture: Mixture, block: Array, count: int) -> None:
+    cv, energy, entropy = block[_CV : _CV + count], block[_ENERGY:], block[_ENTROPY:]
+    for k in range(count):
+        block[LN_TAU + k] = mixture.ln_reducing_temperature - block[LN_T + k]
+        block[LN_DELTA + k] = block[LN_RHO + k] + mixture.ln_reducing_volume
+        block[_INVERSE_T + k] = exp(-block[LN_T + k])
+        block[_CV + k] = 0.0
+        block[_ENERGY + k] = mixture.energy_offset * block[_INVERSE_T + k]
+        block[_ENTROPY + k] = mixture.entropy_offset
+    start_block(block, count)
+    for part in equation.parts:
+        weight = z[part.i] if part.i == part.j else z[part.i] * z[part.j]
+        for k in range(count):
+            block[WEIGHT + k] = weight
+        add_part(equation.terms, part, block, count if weight > 0.0 else 0)
+    for term in equation.ideal_terms:
+        weight = z[term.i]
+        for k in range(count):
+            block[WEIGHT + k] = weight
+        add_ideal_term(term, block[WEIGHT:], block[_INVERSE_T:], block[LN_T:], cv, energy, entropy)
+
+
+@borrowing
+def step_block(equation: Equation, z: Array, mixture: Mixture, pair: tuple[int, int], block: Array, count: int) -> None:
+    """One step of many states, several times quicker than each by itself. STEP is NaN for an unstable one."""
+    _evaluate_block(equation, z, mixture, block, count)
+    for k in range(count):
+        ln_t, ln_rho = block[LN_T + k], block[LN_RHO + k]
+        of_residual = block[A + k], block[A_D + k], block[A_T + k], block[A_DD + k], block[A_DT + k], block[A_TT + k]
+        of_ideal = block[_CV + k], block[_ENERGY + k], block[_ENTROPY + k]
+        found = _linearised(mixture, 1.0 / block[_INVERSE_T + k], ln_rho, of_residual, of_ideal)
+        held, sought = (pair[0], block[HELD + k]), (pair[1], block[SOUGHT + k])
+        step_t, step_rho, _ = _newton_step(mixture, held, sought, found, ln_t, ln_rho)
+        z_factor, _, _, energy = found
+        step = abs(step_t) + abs(step_rho)
+        is_stable = min(z_factor.value + z_factor.by_ln_rho, energy.by_ln_t) > 0.0
+        block[STEP + k] = step if is_stable or step > LAST_STEP else math.nan
+        block[LN_T + k], block[LN_RHO + k] = ln_t + step_t, ln_rho + step_rho
+        block[LN_P + k] = log(z_factor.value) + ln_t + ln_rho + mixture.ln_gas_constant

@@ -8,7 +8,7 @@ from tabgen._eos.helmholtz.terms import (
     Derivatives,
     plus,
     power_ideal_term,
-    reducing_value,
+    reducing_term,
     sum_of_terms,
     vibration_ideal_term,
 )
@@ -22,9 +22,13 @@ class Mixture(NamedTuple):
 
     is_pure: bool
     molar_mass: float
+    specific_gas_constant: float
+    ln_gas_constant: float  # molar
     ln_reducing_temperature: float
     ln_reducing_volume: float
     mixing_entropy: float  # of ideal gases, over R
+    energy_offset: float  # of the reference state, over R
+    entropy_offset: float
     ln_triple_temperature: float
     ln_coldest: float  # the least temperature of any state, which lies well inside the solid
     max_pressure: float  # of the equation's range
@@ -39,31 +43,47 @@ def molar_mass(equation: Equation, x: Array) -> float:
 
 
 @borrowing
+def _reducing_value(coefficients: Array, x: Array) -> float:
+    total = 0.0
+    for i in range(x.size):
+        total += coefficients[i, i] * x[i] * x[i]
+        for j in range(i + 1, x.size):
+            total += reducing_term(coefficients[i, j], coefficients[j, i], x[i], x[j])
+    return total
+
+
+@borrowing
 def reducing_temperature(equation: Equation, x: Array) -> float:
-    return reducing_value(equation.reducing, TEMPERATURE, x)
+    return _reducing_value(equation.reducing[TEMPERATURE], x)
 
 
 @borrowing
 def reducing_volume(equation: Equation, x: Array) -> float:
-    return reducing_value(equation.reducing, VOLUME, x)
+    return _reducing_value(equation.reducing[VOLUME], x)
 
 
 @borrowing
 def mixture_of(equation: Equation, z: Array) -> Mixture:
     is_pure = False
-    mixing_entropy = triple_temperature = max_pressure = 0.0
+    mixing_entropy = energy_offset = entropy_offset = triple_temperature = max_pressure = 0.0
     for i in range(z.size):
         is_pure = is_pure or z[i] == 1.0
         mixing_entropy -= z[i] * log(z[i]) if z[i] > 0.0 else 0.0
         triple_temperature += z[i] * equation.components[i].triple_temperature
+        energy_offset += z[i] * equation.components[i].energy_offset
+        entropy_offset += z[i] * equation.components[i].entropy_offset
         max_pressure += z[i] * equation.components[i].max_pressure
     temperature = reducing_temperature(equation, z)
     return Mixture(
         is_pure,
         molar_mass(equation, z),
+        equation.gas_constant / molar_mass(equation, z),
+        log(equation.gas_constant),
         log(temperature),
         log(reducing_volume(equation, z)),
         mixing_entropy,
+        energy_offset,
+        entropy_offset,
         log(triple_temperature),
         log(min(0.85 * triple_temperature, 0.55 * temperature)),
         max_pressure,

@@ -5,10 +5,9 @@ Residual terms give (a, a_d, a_t, a_dd, a_dt, a_tt): the value and its derivativ
 
 import math
 
-from tabgen._eos.helmholtz.equation import GENERAL, POWER, Equation
+from tabgen._eos.helmholtz.equation import BUNDLE_SIZE, GENERAL, POWER, Equation
 from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.vector_math import add_in_any_order, exp, log, multiply_add
-from tabgen._vocabulary.variables import Array
 
 Derivatives = tuple[float, float, float, float, float, float]
 Letters = tuple[float, ...]
@@ -126,10 +125,10 @@ def plus(total: Derivatives, new: Derivatives, weight: float) -> Derivatives:
     )
 
 
-@borrowing
+@inlined
 def _sum_of_powers(bundle: Record, delta: float, ln_delta: float, ln_tau: float) -> Derivatives:
     total = NOTHING
-    for k in range(bundle.count):
+    for k in range(BUNDLE_SIZE):
         decay = bundle.c[k]
         square = delta
         for bit in (1, 2, 4, 8):  # c delta^l, by repeated squaring
@@ -140,10 +139,10 @@ def _sum_of_powers(bundle: Record, delta: float, ln_delta: float, ln_tau: float)
     return total
 
 
-@borrowing
+@inlined
 def _sum_of_gaussians(bundle: Record, delta: float, tau: float, ln_delta: float, ln_tau: float) -> Derivatives:
     total = NOTHING
-    for k in range(bundle.count):
+    for k in range(BUNDLE_SIZE):
         of_delta = bundle.eta[k], bundle.epsilon[k], bundle.slope[k], bundle.offset[k]
         letters = (bundle.n[k], bundle.d[k], bundle.t[k]) + of_delta + (bundle.beta[k], bundle.gamma[k])
         total = plus(total, gaussian_term(letters, delta, tau, ln_delta, ln_tau), 1.0)
@@ -190,13 +189,6 @@ def vibration_ideal_term(n: float, sign: float, ratio: float) -> tuple[float, fl
 
 
 @inlined
-def reducing_value(coefficients: Array, which: int, x: Array) -> float:
-    """The reducing TEMPERATURE or molar VOLUME of Kunz and Wagner 2012."""
-    total = 0.0
-    for i in range(x.size):
-        total += x[i] * x[i] * coefficients[which, i, i]
-        for j in range(i + 1, x.size):
-            if x[i] * x[j] > 0.0:
-                shape = (x[i] + x[j]) / (coefficients[which, j, i] * x[i] + x[j])
-                total += coefficients[which, i, j] * x[i] * x[j] * shape
-    return total
+def reducing_term(scale: float, beta2: float, x_i: float, x_j: float) -> float:
+    """Of a reducing function of Kunz and Wagner 2012. A component's own has beta = 1."""
+    return scale * x_i * x_j * ((x_i + x_j) / (beta2 * x_i + x_j)) if x_i * x_j != 0.0 else 0.0

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.helmholtz.blocks import Residual, reducing_state, residual_energy
+from tabgen._eos.helmholtz.blocks import Residual, add_ideal_term, reducing_state, residual_energy
 from tabgen._eos.helmholtz.equation import Equation, pack
-from tabgen._eos.helmholtz.terms import power_ideal_term, vibration_ideal_term
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.pairs import built_in_binaries
@@ -79,23 +78,7 @@ def ideal_gas(equation: Equation, temperature: Array, x: Array) -> IdealGas:
         inverse[k] = 1.0 / temperature[k]
         logarithm[k] = log(temperature[k])
     for term in equation.ideal_terms:
-        x_i = x[term.i]
-        n = term.n
-        t = term.t
-        theta = term.theta
-        sign = term.sign
-        if theta == 0.0:
-            for k in range(temperature.size):
-                new = power_ideal_term(n * x_i[k], t, logarithm[k])
-                cv[k] = cv[k] + new[0]
-                energy[k] = energy[k] + new[1]
-                entropy[k] = entropy[k] + new[2]
-        else:
-            for k in range(temperature.size):
-                new = vibration_ideal_term(n * x_i[k], sign, theta * inverse[k])
-                cv[k] = cv[k] + new[0]
-                energy[k] = energy[k] + new[1]
-                entropy[k] = entropy[k] + new[2]
+        add_ideal_term(term, x[term.i], inverse, logarithm, cv, energy, entropy)
     for i in range(x.shape[0]):
         energy_offset, entropy_offset = equation.components[i].energy_offset, equation.components[i].entropy_offset
         for k in range(temperature.size):
@@ -115,27 +98,27 @@ def _combine(
     out: Thermodynamics,
 ) -> None:
     """Fill the properties per kilogram."""
-    mass = np.zeros(temperature.size)
+    mass, r = np.zeros(temperature.size), np.empty(temperature.size)
     for i in range(x.shape[0]):
         for k in range(temperature.size):
             mass[k] += x[i, k] * equation.components[i].molar_mass
+    # In one loop, LLVM would find too many arrays that may overlap to vectorise it.
     for k in range(temperature.size):
-        a, a_d, a_t = residual.a[k], residual.a_d[k], residual.a_t[k]
-        r = equation.gas_constant / mass[k]
-        rt = r * temperature[k]
-        rho = density[k] * mass[k]
-        stiffness = 1.0 + a_d + residual.a_dd[k]  # (dp/drho)/RT
-        heating = 1.0 + a_d - residual.a_dt[k]  # (dp/dT)/(rho R)
-        cv = r * (ideal.cv[k] - residual.a_tt[k] + a_t)
-        cp = cv + r * heating * heating / stiffness
-        energy = rt * (ideal.energy[k] + a_t)
-        out.pressure[k] = rho * rt * (1.0 + a_d)
-        out.density[k] = rho
-        out.enthalpy[k] = energy + rt * (1.0 + a_d)
-        out.internal_energy[k] = energy
-        out.entropy[k] = r * (ideal.entropy[k] - log(density[k]) + a_t - a)
-        out.cp[k] = cp
-        out.cv[k] = cv
-        out.speed_of_sound[k] = math.sqrt(rt * stiffness * cp / cv)
-        out.drho_dp[k] = 1.0 / (rt * stiffness)
-        out.drho_dT[k] = -rho * heating / (stiffness * temperature[k])
+        r[k] = equation.gas_constant / mass[k]
+        out.density[k] = density[k] * mass[k]
+        out.cv[k] = r[k] * (ideal.cv[k] - residual.a_tt[k] + residual.a_t[k])
+    for k in range(temperature.size):
+        out.entropy[k] = r[k] * (ideal.entropy[k] - log(density[k]) + residual.a_t[k] - residual.a[k])
+    for k in range(temperature.size):
+        rt = r[k] * temperature[k]
+        out.internal_energy[k] = energy = rt * (ideal.energy[k] + residual.a_t[k])
+        out.enthalpy[k] = energy + rt * (1.0 + residual.a_d[k])
+        out.pressure[k] = out.density[k] * rt * (1.0 + residual.a_d[k])
+    for k in range(temperature.size):
+        stiffness = 1.0 + residual.a_d[k] + residual.a_dd[k]  # (dp/drho)/RT
+        dp_dt = 1.0 + residual.a_d[k] - residual.a_dt[k]  # over rho R
+        out.drho_dp[k] = drho_dp = 1.0 / (r[k] * temperature[k] * stiffness)
+        out.drho_dT[k] = -out.density[k] * r[k] * dp_dt * drho_dp
+        out.cp[k] = out.cv[k] + r[k] * dp_dt * dp_dt / stiffness
+    for k in range(temperature.size):
+        out.speed_of_sound[k] = math.sqrt(out.cp[k] / (out.cv[k] * out.drho_dp[k]))
