@@ -23,7 +23,7 @@ class Truth(NamedTuple):
     lighter_delta: float  # the reduced density of the lighter phase
 
 
-class Isotherm:
+class BinaryIsotherm:
     def __init__(self, names, temperature, fraction):
         self.equation = equation_of(tuple(map(fluid, names)))
         self.first = np.union1d(FRACTIONS, fraction)

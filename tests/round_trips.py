@@ -77,6 +77,12 @@ def distance(one, other, names):
     return np.nan_to_num(np.max(differences, axis=0), nan=np.inf)
 
 
+def has_second_liquid(fluid, fractions, temperature):
+    qualities = np.linspace(0, 1, 21)[:, None]
+    found = states_of(fluid, fractions, temperature=temperature, quality=qualities)
+    return (found["status"] == UNSTABLE_LIQUID).any(axis=0)
+
+
 def _is_other_solution(fluid, fractions, pair, first, again):
     """Whether the pair cannot tell the state from the one that came back, and that is the one to expect."""
     if pair == ("temperature", "pressure"):  # at an azeotrope, or within a billionth of a line
@@ -89,8 +95,9 @@ def _is_other_solution(fluid, fractions, pair, first, again):
     elif pair in OF_TWO:
         name, sign = OF_TWO[pair]
         is_expected = sign * (again[name] - first[name]) > 0
-        if pair == ("density", "quality"):  # of two bubble points, the warmer
+        if pair == ("density", "quality"):  # of two bubble points the warmer, and with a second liquid any
             is_expected = is_expected != (first["quality"] == 0)
+            is_expected |= has_second_liquid(fluid, fractions, first["temperature"])
         if pair == ("pressure", "quality"):  # an open bubble line meets an isobar up to three times
             is_expected |= first["quality"] == 0
     else:

@@ -10,7 +10,9 @@ import logging
 import os
 import shutil
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -25,6 +27,8 @@ from tabgen._numerics.fingerprint import fingerprint
 from tabgen._vocabulary.user_cache import cache_folder, keep, recall
 
 _KEPT = 6  # folders of one kernel, for its signatures and for other installations
+_SILENT_SECONDS = 3.0
+_LOG = logging.getLogger("tabgen")
 _PATCHES = Path(__file__).with_name("patches")
 
 
@@ -64,13 +68,13 @@ class Kernel:
         folder = self._folder(signature)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            with filelock.FileLock(folder / "lock"):
+            with _lock_of(folder):
                 dispatcher, is_new = self._through(folder, signature)
         except (OSError, RuntimeError):  # nowhere to write: compile in every process
-            _tell_of_compiling()
             dispatcher = numba.njit(self.function, **self.options)
             is_new = False
-            dispatcher.compile(signature)
+            with _compiling():
+                dispatcher.compile(signature)
         if is_new:
             _prune(folder.parent, self.name)
         return dispatcher
@@ -84,14 +88,31 @@ class Kernel:
         code = self.function.__code__.replace(co_filename=str(source), co_firstlineno=1)
         dispatcher: Any = numba.njit(FunctionType(code, self.function.__globals__), cache=True, **self.options)
         files = Path(dispatcher.stats.cache_path)
-        if recall(seal) != _sealing(files):
-            _tell_of_compiling()
+        is_kept = recall(seal) == _sealing(files)
+        if not is_kept:
             shutil.rmtree(files)
-        dispatcher.compile(signature)
+        with nullcontext() if is_kept else _compiling():
+            dispatcher.compile(signature)
         if dispatcher.stats.cache_misses:
             keep(seal, _sealing(files))
         os.utime(folder)
         return dispatcher, bool(dispatcher.stats.cache_misses)
+
+
+@contextmanager
+def _lock_of(folder: Path) -> Iterator[None]:
+    """A long wait for it is another process's compiling."""
+    lock = filelock.FileLock(folder / "lock")
+    try:
+        lock.acquire(timeout=_SILENT_SECONDS)
+    except filelock.Timeout:
+        if not (folder / "seal").exists():
+            _tell_of_compiling()
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _sealing(files: Path) -> bytes:
@@ -117,4 +138,20 @@ def _patches() -> list[bytes]:
 
 @cache
 def _tell_of_compiling() -> None:
-    logging.getLogger("tabgen").info("Compiling for this machine. Later runs reuse the result.")
+    _LOG.log(
+        logging.INFO if _LOG.isEnabledFor(logging.INFO) else logging.WARNING,
+        "Compiling for this machine, which can take a minute. Later runs reuse the result.",
+    )
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """A program that shows its progress is told at once. Any other is told only of a long wait."""
+    if _LOG.isEnabledFor(logging.INFO):
+        _tell_of_compiling()
+    timer = threading.Timer(_SILENT_SECONDS, _tell_of_compiling)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

@@ -94,6 +94,22 @@ def test_cold_processes_share_a_cache_and_a_damaged_one_is_rebuilt(checkout):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("silent_seconds", "notices"), [(0.01, 1), (1000, 0)])
+def test_a_long_wait_for_the_compiler_is_told_of_once(checkout, silent_seconds, notices):
+    code = f"""
+import sys
+sys.stderr = sys.stdout
+from tabgen import _sample_kernel
+from tabgen._numerics import jit, kernel
+kernel._SILENT_SECONDS = {silent_seconds}
+for _sample_kernel.OFFSET in range(2):
+    jit.kernel(_sample_kernel.answer.function)(1.0)
+"""
+    assert [line.split()[0] for line in checkout.run(code)] == ["Compiling"] * notices
+    assert checkout.run(code) == []
+
+
+@pytest.mark.slow
 def test_old_kernels_do_not_pile_up(checkout):
     code = """
 from tabgen import _sample_kernel

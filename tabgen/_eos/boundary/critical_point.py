@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._eos.boundary.equilibrium import Workspace, new_workspace
-from tabgen._eos.boundary.stability import FEW, Tested, fill_hessian, is_stable, least_eigenvalue
+from tabgen._eos.boundary.stability import (
+    FEW,
+    Tested,
+    fill_hessian,
+    highest_critical_temperature,
+    is_stable,
+    least_eigenvalue,
+)
 from tabgen._eos.helmholtz.density import ANY_LIQUID
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.fugacity import COMPRESSIBILITY, VALUE, potentials
@@ -25,8 +32,9 @@ from tabgen._vocabulary.variables import Array
 # Beyond this range of ln(delta), a critical point is one of two liquids.
 _LN_DELTA = SearchLimits(least=math.log(0.3), most=math.log(ANY_LIQUID), greatest_step=0.1, tolerance=1e-8)
 _DIFFERENCE = 1e-4  # the step along the eigenvector
-_ON_SPINODAL = 1e-11  # the eigenvalue
-_STATIONARY = 1e-8  # its derivative
+_ON_SPINODAL = 1e-9  # the eigenvalue
+_STATIONARY = 1e-7  # its derivative
+_NO_SECOND_LIQUID = 0.85  # of the highest critical temperature, above which no component condenses by itself
 _JUMP = 1e-4  # a derivative that is left at a change of sign shows that another eigenvalue has become the least
 
 
@@ -93,8 +101,10 @@ def _critical_point(equation: Equation, z: Array, work: Workspace) -> Tested:
     temperature = exp(ln_t)
     pressure = work.potentials[0, COMPRESSIBILITY, VALUE] * density * equation.gas_constant * temperature
     point = Tested(temperature, pressure, density)
-    if has_bracket(search) and abs(third) < _JUMP and pressure > 0.0 and is_stable(equation, point, z, FEW, work):
-        return point
+    if has_bracket(search) and abs(third) < _JUMP and pressure > 0.0:
+        has_no_liquid = temperature > _NO_SECOND_LIQUID * highest_critical_temperature(equation, z)
+        if has_no_liquid or is_stable(equation, point, z, FEW, work):
+            return point
     return Tested(math.nan, math.nan, math.nan)
 
 

@@ -146,7 +146,7 @@ def solve_end(
     end: Array,
     work: Workspace,
 ) -> float:
-    """As `interpolate_end`, and exact. Where that fails in the gap or beside the peak, the interpolated state stands."""
+    """As `interpolate_end`, and exact. Where that fails in the gap or beside the peak, the curve stands."""
     s = interpolate_end(envelope, held, side, end)
     if not abs(s) > (envelope.gap if envelope.gap > WIDE_GAP or is_pure else _LEAST_SEPARATION):
         return s

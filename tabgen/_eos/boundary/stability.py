@@ -34,8 +34,10 @@ THOROUGH, BRIEF, FEW = 200, 12, 4
 _GAS_TRIAL, _LIQUID_TRIAL, _RICH_TRIALS = range(3)
 _RICH, _LESS_RICH = 0.98, 0.9  # a component's mole fraction at the start, below and above its critical temperature
 _NO_LIQUID = 1.15  # the reduced temperature above which no liquid is rich in a component
+_ALL_MIX = 1.04  # of the highest critical temperature, above which only a very dense fluid can split
 _FROZEN = 0.9  # of the triple temperature, below which an equation may lack its liquid, as water's does
 _TRIVIAL = 0.01  # the difference in composition and ln(density) at which a trial has fallen back to the tested phase
+_FALLING_BACK = 0.25  # of its distance in composition, which a liquid that mixes readily keeps after a step
 _NEAR = 0.1  # the change in composition within which the last root is a good guess
 _SETTLED = 1e-6  # the change in composition at which a trial has converged; its distance errs by about the square
 _SETTLED_IF_UNSTABLE = 1e-3  # enough for the start of a phase split
@@ -66,6 +68,14 @@ def wilson_pressure(pure: Record, temperature: float) -> float:
     """Wilson's K-value times the pressure."""
     exponent = WILSON * (1.0 + pure.acentric_factor) * (1.0 - pure.critical_temperature / temperature)
     return pure.critical_pressure * exp(exponent)
+
+
+@borrowing
+def highest_critical_temperature(equation: Equation, z: Array) -> float:
+    highest = 0.0
+    for i in range(z.size):
+        highest = max(highest, equation.components[i].critical_temperature if z[i] > 0.0 else 0.0)
+    return highest
 
 
 @borrowing
@@ -197,11 +207,12 @@ def _try_phase(equation: Equation, tested: Tested, z: Array, number: int, most_s
         apart = 0.0
         for i in range(z.size):
             apart += abs(y[i] - z[i])
+        is_falling_back = own_delta > LIQUID_LIKE and delta > LIQUID_LIKE and apart < _FALLING_BACK * (apart + moved)
         is_slowing = moved < 0.1 * apart or apart < _TRIVIAL or own_delta < THIN
         if distance + error < UNSTABLE:
             if moved < _SETTLED_IF_UNSTABLE:
                 break
-        elif apart + abs(log(delta / own_delta)) < _TRIVIAL:
+        elif is_falling_back or apart + abs(log(delta / own_delta)) < _TRIVIAL:
             return NO_TRIAL
         elif (moved < _SETTLED and error < -UNSTABLE) or (
             is_slowing and min(foreseen, distance) > CLEARLY_STABLE + 4.0 * moved + error
@@ -216,6 +227,9 @@ def tangent_plane_test(
 ) -> Trial:
     """From the trial numbered `first` on, the next whose distance is below the least; else one of infinite distance."""
     potentials(equation, tested.temperature, tested.density, z, work.scratch, work.potentials[0])
+    is_hot = tested.temperature > _ALL_MIX * highest_critical_temperature(equation, z)
+    if is_hot and work.potentials[0, LN_DELTA, VALUE] < log(LIQUID_LIKE):
+        return NO_TRIAL
     for number in range(first, _RICH_TRIALS + z.size):
         trial = _try_phase(equation, tested, z, number, most_steps, work)
         if trial.distance < least_distance:

@@ -259,7 +259,8 @@ def trace(equation: Equation, z: Array, mixture: Mixture, work: Workspace) -> En
     count, gap, ln_open_below = 0, NEAR_CRITICAL, math.inf
     if warm != cold:
         last, gap = _add_bubble_line(equation, z, mixture, curve, warm - cold, line, work)
-        last = _insert_peak(curve, _insert_peak(curve, last, T), P)
+        for column in (T, P, RHO):
+            last = _insert_peak(curve, last, column)
         _find_turns(curve, last)
         count = last + 1
         ln_open_below = _open_below(equation, z, mixture, curve, work)

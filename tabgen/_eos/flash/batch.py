@@ -9,7 +9,8 @@ from tabgen._eos.boundary.coverage import NO_COVERAGE, Coverage, coverage_of
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, NO_ENVELOPE, PEAK, Envelope
 from tabgen._eos.boundary.tracing import trace
 from tabgen._eos.flash.clear_states import solve_clear_states
-from tabgen._eos.flash.one_phase import imposed_phase, one_phase
+from tabgen._eos.flash.imposed import imposed_phase
+from tabgen._eos.flash.one_phase import one_phase
 from tabgen._eos.flash.results import Coexisting, Flashed, Inputs, no_phases, store, store_given, store_one_phase
 from tabgen._eos.flash.search import has_two_solutions
 from tabgen._eos.flash.strategy import locate

@@ -47,6 +47,7 @@ from tabgen._vocabulary.variables import Array
 
 CLEAR = 2e-3  # beyond this clearance the interpolated curve decides the side. Its own error is far smaller
 ON_THE_LINE = 1e-9  # a state with less clearance, either way, is saturated
+_UNLIKE = 0.3  # the separation below which the line itself is less exact
 _DENSITY_ROUNDING = 2e-13  # relative. It moves a liquid's pressure by a fraction of a millipascal
 _FAR_FROM_SPINODAL = 0.05  # the least eigenvalue of a clearly stable phase
 _SECOND_LIQUID = 1.4  # the reduced density above which a phase below its reducing temperature is no vapour
@@ -124,13 +125,15 @@ def _exact_clearance(system: System, pressure: float, rounding: float) -> float:
     if not abs(interpolated) <= CLEAR:
         return interpolated
     held, side = (T, state[T]), _side_of(system.envelope, state[RHO])
-    if math.isnan(exact_end(system, held, side)):
+    s = exact_end(system, held, side)
+    if math.isnan(s):
         return math.nan
+    tolerance = ON_THE_LINE / min(max(abs(s) / _UNLIKE, 0.01), 1.0)
     end = system.states.exact_ends[side]
     by_density = _outward(RHO, side) * (state[RHO] - end[RHO])
     by_pressure = _outward(P, side) * (pressure / exp(end[P]) - 1.0)
-    if abs(by_pressure) < ON_THE_LINE + rounding / exp(end[P]):  # beside the critical point only density tells
-        return 0.0 if abs(by_density) < ON_THE_LINE else by_density
+    if abs(by_pressure) < tolerance + rounding / exp(end[P]):  # beside the critical point only density tells
+        return 0.0 if abs(by_density) < tolerance else by_density
     return by_pressure
 
 

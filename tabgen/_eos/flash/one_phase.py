@@ -3,11 +3,9 @@
 import math
 
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, PEAK, node_between, node_on_side, peak_value
-from tabgen._eos.boundary.stability import least_eigenvalue
 from tabgen._eos.flash.checks import CLEAR, check_one_phase, clearance
-from tabgen._eos.flash.system import FAILED, METASTABLE, NO_STATE, SECOND, STABLE, System
-from tabgen._eos.helmholtz.density import is_outer_root, usual_liquid
-from tabgen._eos.helmholtz.fugacity import potentials
+from tabgen._eos.flash.system import FAILED, SECOND, STABLE, System
+from tabgen._eos.helmholtz.density import usual_liquid
 from tabgen._eos.helmholtz.one_phase import Root, solve_one_phase
 from tabgen._eos.helmholtz.single_state import ideal
 from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, Specification, towards_liquid
@@ -108,19 +106,3 @@ def one_phase(system: System, held: Specification, sought: Specification) -> int
             if verdict != FAILED or (held[0] == T and sought[0] == RHO):
                 return verdict
     return FAILED
-
-
-@borrowing
-def imposed_phase(system: System, held: Specification, sought: Specification, side: int) -> int:
-    """An outer root that has not passed the spinodal, from the liquid's side or the gas's."""
-    equation, z, work, state = system.equation, system.z, system.work, system.states.answer
-    state[T], state[RHO] = start_on_side(system, held, sought, side)
-    root = solve_one_phase(equation, z, system.mixture, held, sought, state)
-    if not (root.stiffness > 0.0 and state[T] >= system.mixture.ln_coldest):
-        return NO_STATE
-    temperature, density = exp(state[T]), exp(state[RHO])
-    potentials(equation, temperature, density, z, work.scratch, work.potentials[0])
-    is_root = is_outer_root(equation, z, temperature, density, root.compressibility, root.stiffness)
-    if not (is_root and least_eigenvalue(work.potentials[0], z, work)[0] > 0.0):
-        return NO_STATE
-    return STABLE if check_one_phase(system, root, P in (held[0], sought[0])) == STABLE else METASTABLE

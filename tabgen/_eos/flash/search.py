@@ -8,7 +8,7 @@ import math
 
 from tabgen._eos.boundary.envelope import DENSE, LIGHT, interpolate_end
 from tabgen._eos.boundary.equilibrium import AMOUNT, LN_K, LN_RHO_1, LN_RHO_2, LN_T, UNKNOWNS
-from tabgen._eos.boundary.stability import wilson_pressure
+from tabgen._eos.boundary.stability import highest_critical_temperature, wilson_pressure
 from tabgen._eos.flash.one_phase import lies_below_ideal_gas, one_phase, refine_one_phase
 from tabgen._eos.flash.phase_split import equilibrate
 from tabgen._eos.flash.system import BRIDGED, FAILED, LIGHT_END, MORE_LIQUIDS, NO_STATE, SECOND, STABLE, System
@@ -60,11 +60,11 @@ def _start(system: System, held: Specification, sought: Specification) -> RootSe
         limits = SearchLimits(-LN_HOTTEST, -system.mixture.ln_coldest, 0.1 * step, NARROWEST)
     if not math.isnan(interpolate_end(system.envelope, held, LIGHT, end)):
         return begin(_place_of(end, held[0]), limits)
-    inverse_pressure = hottest = 0.0
+    hottest = highest_critical_temperature(equation, z)
+    inverse_pressure = 0.0
     for i in range(z.size):
         if z[i] > 0.0:
             inverse_pressure += z[i] / wilson_pressure(equation.components[i], exp(held[1]))
-            hottest = max(hottest, equation.components[i].critical_temperature)
     return begin(log(min(0.1 / inverse_pressure, 1e6)) if held[0] == T else -log(1.05 * hottest), limits)
 
 

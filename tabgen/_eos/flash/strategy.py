@@ -114,8 +114,8 @@ def _by_density_and_quality(system: System, density: Specification, quality: Spe
             best = verdict
             copy(state, kept)
     # An isotherm may have its quality twice, or with another liquid. Along the isochore each state is the only one.
-    if is_inside and (best > BRIDGED or envelope.ln_open_below > -math.inf):
-        best = _first_solution(system, density, quality, kept[T] - 1e-6 if best <= BRIDGED else top, best)
+    if best > BRIDGED and is_inside:
+        best = _first_solution(system, density, quality, top, best)
     copy(kept, state)
     return best
 
