@@ -89,8 +89,7 @@ def test_a_state_is_the_same_in_every_batch(binary):
         state = {name: alone[name] for name in pair} | {key: given[key]}
         mixed = states_of(names, {}, **state)
         among_its_like = states_of(names, {}, **{name: each[:, None].repeat(70, 1) for name, each in state.items()})
-        for name, values in mixed.items():
-            same(among_its_like[name][:, -1], values, 1e-8)
+        same([each[:, -1] for each in among_its_like.values()], list(mixed.values()), 1e-8)
 
 
 def test_the_name_of_a_phase_does_not_depend_on_the_batch():
@@ -140,9 +139,11 @@ def test_a_critical_point_is_a_real_one_or_none():
 @pytest.mark.parametrize("name", quick_only(blend_names(), "R454B"))
 def test_a_blends_two_lines_meet_at_its_critical_point(name):
     critical = tabgen.properties(name, variables=["critical_temperature", "critical_density"])
-    found = tabgen.properties(name, temperature=0.99999 * critical.critical_temperature, quality=0)
-    if found.status != EXTRAPOLATED:  # as it is where the envelope is bridged
-        close(found.density, critical.critical_density, 0.07)
+    found = tabgen.properties(
+        name, temperature=critical.critical_temperature.item() * np.array([0.9999, 0.99999]), quality=0
+    )
+    if found.status[0] != EXTRAPOLATED:  # as it is where the envelope is bridged
+        close(found.density[1], critical.critical_density, 0.07)
 
 
 @pytest.mark.parametrize("name", ["Water", "R134a", "CO2"])

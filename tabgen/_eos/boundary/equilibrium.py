@@ -43,8 +43,7 @@ STEP, BY_HELD, BY_SOUGHT = -3, -2, -1  # the last columns of `Workspace.system`
 _MOST_STEPS, _MOST_APPROACHES = 25, 60
 _LAST_STEP = 1e-9
 _NOISY_STEP = 1e-6  # below which rounding errors may stall the iteration, beside a critical point or an azeotrope
-_LINEAR_STEP = 1e-5  # a longer one from equations that are met is noise
-_ROUNDING = 1e-13  # of the equations
+_ROUNDING = 1e-13  # of the equations. Once they are met so closely, a step that does not shrink is noise
 _NEAR, _LONGEST_APPROACH = 1e-3, 0.2  # changes of the unknowns, on the way to a solution by way of others
 _ALIKE = 0.05  # phases that draw nearer than this, and fast, are heading for the trivial solution
 
@@ -276,12 +275,13 @@ def solve(equation: Equation, z: Array, u: Array, work: Workspace, held: Specifi
         step = _largest_step(system)
         if step == math.inf:
             return False
-        if not is_met or step < _LINEAR_STEP:
+        is_noise = is_met and step > 0.5 * previous
+        if not is_noise:
             liquid = LN_RHO_1 if separation(work) > 0.0 else LN_RHO_2
             damping = 1.0 / max(1.0, step, abs(system[LN_T, STEP]) / 0.05, abs(system[liquid, STEP]) / 0.1)
             for row in range(size):
                 u[row] -= damping * system[row, STEP]
-        if is_met or _is_last(step, previous):
+        if is_noise or _is_last(step, previous):
             return stiffness_of(work.potentials[0]) > 0.0 and stiffness_of(work.potentials[1]) > 0.0
         previous = step
     return False

@@ -128,7 +128,7 @@ def _exact_clearance(system: System, pressure: float, rounding: float) -> float:
     s = exact_end(system, held, side)
     if math.isnan(s):
         return math.nan
-    tolerance = ON_THE_LINE / min(max(abs(s) / _UNLIKE, 0.01), 1.0)
+    tolerance = ON_THE_LINE * (_UNLIKE / min(max(abs(s), 0.05 * _UNLIKE), _UNLIKE)) ** 2
     end = system.states.exact_ends[side]
     by_density = _outward(RHO, side) * (state[RHO] - end[RHO])
     by_pressure = _outward(P, side) * (pressure / exp(end[P]) - 1.0)

@@ -9,7 +9,7 @@ from tabgen._eos.boundary.envelope import NEAR_CRITICAL
 from tabgen._eos.boundary.equilibrium import SEPARATION, separation, solve_state
 from tabgen._eos.flash.checks import check_two_phases, has_true_roots
 from tabgen._eos.flash.system import FAILED, NO_STATE, STABLE, System
-from tabgen._eos.flash.two_phases import two_phases
+from tabgen._eos.flash.two_phases import refine_two_phases, two_phases
 from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy
@@ -21,6 +21,7 @@ _FIRST_SEPARATION, _LAST_SEPARATION = 1.2, 0.005
 _BELOW_CRITICAL = 0.04  # in ln T. A wide envelope is taken up here, at a lesser separation
 _MOST_SHORT_STEPS = 20
 _STEP = 0.15  # in its logarithm
+_WELL_DEFINED = 0.015  # the separation below which temperature and pressure hardly fix the quality
 _PAST = 0.999  # of a solution's separation, where the search for another begins
 _MET = 1e-12
 
@@ -85,13 +86,20 @@ def along_quality_line(system: System, held: Specification, quality: float) -> i
         return FAILED
     if not solve_state(system.equation, system.z, state, system.work, (T, ln_t), (Q, quality)):
         return FAILED
-    starts_beyond = state[held[0]] > held[1]
+    # The solution may lie on the colder side. Under an open envelope, pressure rises again there.
+    may_be_colder = state[held[0]] > held[1] or (held[0] == P and system.envelope.ln_open_below > -math.inf)
     verdict = _next_solution(system, held, quality)
     if verdict != STABLE:
-        return FAILED if starts_beyond else verdict
+        return FAILED if may_be_colder else verdict
     copy(state, first)
     has_second = held[0] == P and _move(system, quality, _PAST * separation(system.work))
-    if not (has_second and _next_solution(system, held, quality) == STABLE and state[T] > first[T]):
-        copy(first, state)
+    has_second = has_second and _next_solution(system, held, quality) == STABLE
+    if has_second and state[T] > first[T] and separation(system.work) > _WELL_DEFINED:
+        copy(state, first)
+    copy(first, state)
+    verdict = refine_two_phases(system, held, (Q, quality))
+    if verdict != FAILED:
+        return verdict
+    copy(first, state)  # too near the critical point for that
     state[Q] = quality
     return check_two_phases(system)

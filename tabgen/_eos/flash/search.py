@@ -69,13 +69,13 @@ def _start(system: System, held: Specification, sought: Specification) -> RootSe
 
 
 @borrowing
-def _quality_excess(system: System, verdict: int, quality: float, entry: float) -> float:
+def _quality_excess(system: System, is_accepted: bool, quality: float, entry: float) -> float:
     """`entry` is the quality with which the two phases begin, or says how that edge is still being sought."""
     state = system.states.answer
     if entry < 0.0:
         is_dense = state[RHO] + system.mixture.ln_reducing_volume > 0.0
         return 1.0 if is_split(state) or (is_dense and entry == _FROM_GAS) else -1.0
-    if not (is_split(state) and verdict == STABLE):  # two liquids lie past any quality too
+    if not (is_split(state) and is_accepted):
         return 1.0
     if not 0.0 < quality < 1.0:
         return -1.0
@@ -93,10 +93,8 @@ def refine(system: System, held: Specification, sought: Specification) -> int:
 
 @borrowing
 def _is_inside_bracket(search: RootSearch, place: float) -> bool:
-    return (
-        has_bracket(search)
-        and min(search.newest, search.opposite) - 1e-8 <= place <= max(search.newest, search.opposite) + 1e-8
-    )
+    middle = 0.5 * (search.newest + search.opposite)
+    return abs(place - middle) <= abs(search.newest - middle) + _NOTHING_NEW
 
 
 @borrowing
@@ -120,18 +118,17 @@ def _across_jump(system: System, held: Specification, sought: Specification) -> 
             return _probe(system, light[T], light[P])
         return FAILED if light[Q] < 0.5 else NO_STATE  # the two phases ended, or never began
     ends = system.states.ends
-    for side in (LIGHT, DENSE):
-        copy(bracket[side], ends[side])
     for side, quality in ((LIGHT, 1.0), (DENSE, 0.0)):
-        if not is_split(bracket[side]):
-            end = ends[side]
+        end = ends[side]
+        copy(bracket[side], end)
+        if not is_split(end):
             end[Q] = end[UNKNOWNS + AMOUNT] = quality
             end[UNKNOWNS + LN_T] = end[T]
             end[UNKNOWNS + LN_RHO_1], end[UNKNOWNS + LN_RHO_2] = dense[RHO], light[RHO]
             for column in range(UNKNOWNS + LN_K, end.size):
                 end[column] = 0.0
         elif sought[0] == Q and side == DENSE and dense[Q] > sought[1]:  # of two liquids
-            ends[side, Q] = 0.0
+            end[Q] = 0.0
     apply_lever_rule(ends, sought, state)
     if refine_two_phases(system, held, sought) == STABLE:
         return STABLE
@@ -147,18 +144,15 @@ def _is_across_last_jump(system: System, held: Specification, sought: Specificat
     light, dense = system.states.bracket[LIGHT], system.states.bracket[DENSE]
     is_closed = abs(_place_of(light, held[0]) - _place_of(dense, held[0])) < 2.0 * NARROWEST
     is_between = (sought[1] - light[sought[0]]) * (sought[1] - dense[sought[0]]) < 0.0
-    return (
-        light[held[0]] == dense[held[0]] == held[1]
-        and is_closed
-        and is_between
-        and not has_two_solutions(held[0], sought[0])
-    )
+    is_on_line = light[held[0]] == dense[held[0]] == held[1]
+    return is_on_line and is_closed and is_between and not has_two_solutions(held[0], sought[0])
 
 
 @borrowing
 def _walk(
-    system: System, held: Specification, sought: Specification, search: RootSearch, entry: float
+    system: System, held: Specification, sought: Specification, search: RootSearch, entry: float, worst: int
 ) -> tuple[int, float]:
+    """Returns the verdict and the last place. A state with a worse verdict than `worst` lies past any quality."""
     state, bracket = system.states.answer, system.states.bracket
     quantity, value = sought
     sign = towards_liquid(quantity)
@@ -172,7 +166,11 @@ def _walk(
             bracket[DENSE, RHO] = math.nan
             search = advance(search, FAR)
             continue
-        excess = _quality_excess(system, verdict, value, entry) if quantity == Q else sign * (state[quantity] - value)
+        excess = (
+            _quality_excess(system, verdict <= worst, value, entry)
+            if quantity == Q
+            else sign * (state[quantity] - value)
+        )
         if abs(excess) < MET:
             return verdict, place
         copy(state, bracket[LIGHT if excess < 0.0 else DENSE])
@@ -180,8 +178,7 @@ def _walk(
         is_closing = abs(search.newest - search.opposite) < _NOTHING_NEW
         if (is_only_solution or has_bracket(search)) and not is_closing:
             verdict = refine(system, held, sought)
-            is_found = verdict == STABLE or (verdict == MORE_LIQUIDS and (quantity != Q or entry < 0.0))
-            if is_found and (is_only_solution or _is_inside_bracket(search, _place_of(state, held[0]))):
+            if verdict <= worst and (is_only_solution or _is_inside_bracket(search, _place_of(state, held[0]))):
                 return verdict, place
     return _across_jump(system, held, sought) if has_bracket(search) else NO_STATE, search.trial
 
@@ -194,15 +191,21 @@ def _by_quality(system: System, held: Specification, quality: float) -> int:
     search = _start(system, held, edge)
     verdict = two_phases(system, held, edge)
     if verdict != STABLE:
-        verdict, place = _walk(system, held, edge, search, _FROM_GAS)
+        verdict, place = _walk(system, held, edge, search, _FROM_GAS, MORE_LIQUIDS)
         if verdict == NO_STATE:
-            verdict, place = _walk(system, held, edge, begin(place, search.limits), _FROM_DENSE_FLUID)
+            verdict, place = _walk(system, held, edge, begin(place, search.limits), _FROM_DENSE_FLUID, MORE_LIQUIDS)
     entry = state[Q]
     if verdict >= NO_STATE or quality in (entry, LIGHT_END):
         return verdict
-    copy(state, bracket[LIGHT])
-    search = advance(begin(_place_of(state, held[0]), search.limits), -abs(min(max(quality, 0.0), 1.0) - entry) - MET)
-    return _walk(system, held, (Q, quality), search, 1.0 if entry > 0.5 else 0.0)[0]
+    copy(state, system.states.second)
+    excess = -abs(min(max(quality, 0.0), 1.0) - entry) - MET
+    search = advance(begin(_place_of(state, held[0]), search.limits), excess)
+    for worst in (STABLE, MORE_LIQUIDS):  # a vapour may pass into a second liquid without a jump
+        copy(system.states.second, bracket[LIGHT])
+        verdict = _walk(system, held, (Q, quality), search, 1.0 if entry > 0.5 else 0.0, worst)[0]
+        if verdict != FAILED:
+            break
+    return verdict
 
 
 @borrowing
@@ -216,4 +219,4 @@ def along(system: System, held: Specification, sought: Specification) -> tuple[i
     bracket[LIGHT, RHO] = bracket[DENSE, RHO] = bracket[LIGHT, held[0]] = math.nan
     if sought[0] == Q:
         return _by_quality(system, held, sought[1]), math.nan
-    return _walk(system, held, sought, _start(system, held, sought), math.nan)
+    return _walk(system, held, sought, _start(system, held, sought), math.nan, MORE_LIQUIDS)

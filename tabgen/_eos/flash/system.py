@@ -31,7 +31,7 @@ class StateArrays(NamedTuple):
 
     answer: Array
     metastable: Array  # kept while the search looks for the stable state
-    second: Array  # kept while a first solution is tried for
+    second: Array  # kept during another try
     latest: Array  # the last two phases that a search found, as a start for the next state
     ends: Array  # [LIGHT or DENSE]: of the two-phase range, for the lever rule
     exact_ends: Array  # likewise, kept for the next state on the same isotherm or isobar

@@ -54,9 +54,7 @@ def refine_two_phases(system: System, held: Specification, sought: Specification
     if not solve_state(system.equation, system.z, state, system.work, held, sought):
         return FAILED
     is_swapped = separation(system.work) < 0.0
-    if (is_swapped and sought[0] in (Q, GIVEN_AMOUNT)) or not has_true_roots(system, state):
-        return FAILED
-    if not has_amounts(state):
+    if (is_swapped and sought[0] in (Q, GIVEN_AMOUNT)) or not (has_true_roots(system, state) and has_amounts(state)):
         return FAILED
     if is_end:
         state[Q] = state[UNKNOWNS + AMOUNT] = sought[1]
@@ -137,10 +135,10 @@ def _saturated_by_density(system: System, held: Specification, quality: float) -
         node = step if quality == 0.0 else envelope.s.size - 2 - step
         if (envelope.values[node, RHO] - held[1]) * (envelope.values[node + 1, RHO] - held[1]) <= 0.0:
             s = interpolate(envelope, node, held, state)
+            if state[Q] == quality and abs(s) <= envelope.gap:
+                return _interpolated(system)
             if state[Q] == quality:
-                return (
-                    _interpolated(system) if abs(s) <= envelope.gap else refine_two_phases(system, held, (Q, quality))
-                )
+                return refine_two_phases(system, held, (Q, quality))
     return NO_STATE if envelope.ln_open_below == -math.inf else FAILED
 
 
