@@ -5,6 +5,7 @@ signature is given a copy of its source, in a folder that is named for all that 
 since a damaged file would crash the process.
 """
 
+import gc
 import inspect
 import logging
 import os
@@ -151,7 +152,11 @@ def _compiling() -> Iterator[None]:
         _tell_of_compiling()
     timer = threading.Timer(_SILENT_SECONDS, _tell_of_compiling)
     timer.start()
+    collects = gc.isenabled()
+    gc.disable()  # it would take a tenth of the time
     try:
         yield
     finally:
         timer.cancel()
+        if collects:
+            gc.enable()

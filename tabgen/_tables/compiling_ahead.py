@@ -14,8 +14,7 @@ from tabgen._eos.flash.batch import fill_states, no_states
 from tabgen._numerics.jit import IS_COMPILED
 
 _PROGRAM = """
-import gc, sys
-gc.disable()
+import sys
 sys.path[:] = {path!r}
 from tabgen._eos.flash.batch import fill_states, no_states
 fill_states(*no_states())

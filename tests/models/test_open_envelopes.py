@@ -10,7 +10,7 @@ from helpers import EXTRAPOLATED, TWO_PHASE, UNDEFINED, UNSTABLE_LIQUID, VALID, 
 import tabgen
 from tabgen._vocabulary.states import PAIRS
 
-pytestmark = pytest.mark.slow  # they need a kernel of their own
+pytestmark = pytest.mark.slow
 CRYOCOOLER = ["Nitrogen", "Methane", "Ethane", "Propane"], [0.3, 0.3, 0.2, 0.2]
 
 

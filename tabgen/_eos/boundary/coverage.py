@@ -17,7 +17,7 @@ from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.single_state import Mixture
 from tabgen._numerics.jit import borrowing, compiled
 from tabgen._numerics.matrices import normalise
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, P, T
 from tabgen._vocabulary.variables import Array
 

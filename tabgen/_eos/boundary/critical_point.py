@@ -26,7 +26,7 @@ from tabgen._eos.helmholtz.single_state import reducing_temperature, reducing_vo
 from tabgen._numerics.jit import as_compiled_for, borrowing, kernel
 from tabgen._numerics.matrices import normalise
 from tabgen._numerics.roots import SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.variables import Array
 
 # Beyond this range of ln(delta), a critical point is one of two liquids.

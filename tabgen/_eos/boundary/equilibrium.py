@@ -29,7 +29,7 @@ from tabgen._eos.helmholtz.single_state import ideal, molar_mass
 from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, ENTROPY_UNIT, Specification
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._numerics.matrices import copy, eliminate
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, STATE_NAMES, H, P, Q, S, T, U
 from tabgen._vocabulary.variables import Array
 
@@ -41,6 +41,7 @@ GIVEN_AMOUNT, SEPARATION = UNKNOWNS, UNKNOWNS + 1
 STEP, BY_HELD, BY_SOUGHT = -3, -2, -1  # the last columns of `Workspace.system`
 
 _MOST_STEPS, _MOST_APPROACHES = 25, 60
+_LONGEST_IN_T, _LONGEST_IN_LIQUID = 0.05, 0.1  # steps; a longer one in density could land in a false loop
 _LAST_STEP = 1e-9
 _NOISY_STEP = 1e-6  # below which rounding errors may stall the iteration, beside a critical point or an azeotrope
 _ROUNDING = 1e-13  # of the equations. Once they are met so closely, a step that does not shrink is noise
@@ -278,7 +279,9 @@ def solve(equation: Equation, z: Array, u: Array, work: Workspace, held: Specifi
         is_noise = is_met and step > 0.5 * previous
         if not is_noise:
             liquid = LN_RHO_1 if separation(work) > 0.0 else LN_RHO_2
-            damping = 1.0 / max(1.0, step, abs(system[LN_T, STEP]) / 0.05, abs(system[liquid, STEP]) / 0.1)
+            damping = 1.0 / max(
+                1.0, step, abs(system[LN_T, STEP]) / _LONGEST_IN_T, abs(system[liquid, STEP]) / _LONGEST_IN_LIQUID
+            )
             for row in range(size):
                 u[row] -= damping * system[row, STEP]
         if is_noise or _is_last(step, previous):

@@ -22,7 +22,7 @@ from tabgen._eos.helmholtz.fugacity import (
 )
 from tabgen._numerics.jit import Record, borrowing, inlined
 from tabgen._numerics.matrices import diagonalise, normalise
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.variables import Array
 
 WILSON = 5.373  # 7/3 ln 10, from the definition of the acentric factor
@@ -39,6 +39,7 @@ _FROZEN = 0.9  # of the triple temperature, below which an equation may lack its
 _TRIVIAL = 0.01  # the difference in composition and ln(density) at which a trial has fallen back to the tested phase
 _FALLING_BACK = 0.25  # of its distance in composition, which a liquid that mixes readily keeps after a step
 _NEAR = 0.1  # the change in composition within which the last root is a good guess
+_STIFF, _LINEAR_IN_LIQUID, _LINEAR_IN_GAS = 0.2, 0.08, 0.3  # where one step in ln(density) is good to first order
 _SETTLED = 1e-6  # the change in composition at which a trial has converged; its distance errs by about the square
 _SETTLED_IF_UNSTABLE = 1e-3  # enough for the start of a phase split
 _ACCELERATE_EVERY, _MOST_ACCELERATION = 4, 10.0
@@ -130,7 +131,7 @@ def _place_trial(
         potentials(equation, tested.temperature, guess / isotherm.volume, y, work.scratch, found)
         stiffness = stiffness_of(found)
         step = (tested.pressure / (guess * isotherm.pressure_unit) - found[COMPRESSIBILITY, VALUE]) / stiffness
-        if stiffness > 0.2 and abs(step) < (0.08 if guess > THIN else 0.3):
+        if stiffness > _STIFF and abs(step) < (_LINEAR_IN_LIQUID if guess > THIN else _LINEAR_IN_GAS):
             for i in range(y.size):
                 found[POTENTIAL + i, VALUE] += step * found[POTENTIAL + i, BY_LN_DENSITY]
             return guess * exp(step), 10.0 * (1.0 + stiffness) * step * step

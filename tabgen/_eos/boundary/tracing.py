@@ -27,7 +27,7 @@ from tabgen._eos.helmholtz.fugacity import POTENTIAL, VALUE, potentials
 from tabgen._eos.helmholtz.single_state import Mixture
 from tabgen._numerics.jit import borrowing, compiled, inlined
 from tabgen._numerics.matrices import copy, normalise
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Q, T
 from tabgen._vocabulary.variables import Array
 

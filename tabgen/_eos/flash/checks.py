@@ -41,7 +41,7 @@ from tabgen._eos.helmholtz.one_phase import Root
 from tabgen._eos.helmholtz.specifications import Specification, towards_liquid
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._numerics.matrices import copy
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Q, T
 from tabgen._vocabulary.variables import Array
 

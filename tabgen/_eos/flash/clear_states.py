@@ -1,4 +1,4 @@
-"""The first try for many states at once, where the envelope alone checks it. Most states of a large call end here."""
+"""One phase for many states at once, where the envelope alone checks it. Most states of a large call end here."""
 
 import math
 
@@ -11,7 +11,7 @@ from tabgen._eos.flash.system import System
 from tabgen._eos.helmholtz.one_phase import HELD, LAST_STEP, LN_P, LN_RHO, LN_T, SOUGHT, STEP, step_block
 from tabgen._eos.helmholtz.specifications import scaled
 from tabgen._numerics.jit import borrowing, inlined
-from tabgen._numerics.vector_math import exp
+from tabgen._numerics.scalar_math import exp
 from tabgen._vocabulary.states import RHO, P, T
 from tabgen._vocabulary.variables import Array
 

@@ -12,7 +12,7 @@ from tabgen._eos.helmholtz.fugacity import potentials
 from tabgen._eos.helmholtz.one_phase import solve_one_phase
 from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
-from tabgen._numerics.vector_math import exp
+from tabgen._numerics.scalar_math import exp
 from tabgen._vocabulary.states import RHO, P, T
 
 _SHORT_STEPS = 10  # near the spinodal, a whole step of Newton's method may pass it

@@ -1,4 +1,4 @@
-"""The first try: one phase, by Newton's method from a liquid or from a gas."""
+"""One phase, by Newton's method from a liquid or from a gas."""
 
 import math
 
@@ -10,7 +10,7 @@ from tabgen._eos.helmholtz.one_phase import Root, solve_one_phase
 from tabgen._eos.helmholtz.single_state import ideal
 from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, Specification, towards_liquid
 from tabgen._numerics.jit import borrowing
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
 
 # Reduced states to start from, where the envelope gives none.

@@ -34,7 +34,7 @@ from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, ENTROPY_UNIT
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy, normalise
 from tabgen._numerics.roots import SearchLimits, advance, begin
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, S, T
 from tabgen._vocabulary.variables import Array
 

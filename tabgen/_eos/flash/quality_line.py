@@ -14,7 +14,7 @@ from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy
 from tabgen._numerics.roots import SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import P, Q, T
 
 _FIRST_SEPARATION, _LAST_SEPARATION = 1.2, 0.005

@@ -18,7 +18,7 @@ from tabgen._eos.flash.system import BRIDGED, FAILED, METASTABLE, MORE_LIQUIDS, 
 from tabgen._eos.helmholtz.specifications import ENERGY_UNIT, ENTROPY_UNIT
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._numerics.matrices import copy
-from tabgen._numerics.vector_math import exp
+from tabgen._numerics.scalar_math import exp
 from tabgen._vocabulary.states import RHO, H, P, Q, Region, S, T
 from tabgen._vocabulary.variables import Array, Status
 

@@ -17,7 +17,7 @@ from tabgen._eos.helmholtz.specifications import Specification, towards_liquid
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._numerics.matrices import copy
 from tabgen._numerics.roots import RootSearch, SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
 from tabgen._vocabulary.variables import Array
 

@@ -3,136 +3,14 @@
 The held quantity is the temperature if that is given, else the pressure, the density or the entropy.
 """
 
-import math
-
-from tabgen._eos.boundary.envelope import peak_value
-from tabgen._eos.flash.one_phase import one_phase
-from tabgen._eos.flash.quality_line import along_quality_line, first_isotherm
-from tabgen._eos.flash.search import FAR, LN_HOTTEST, MET, NARROWEST, along, is_split, refine
-from tabgen._eos.flash.system import BRIDGED, FAILED, METASTABLE, MORE_LIQUIDS, NO_STATE, SECOND, STABLE, System
-from tabgen._eos.flash.two_phases import isotherm_by_lever_rule, refine_two_phases, two_phases
-from tabgen._eos.helmholtz.density import THIN
+from tabgen._eos.flash.nested_search import across_isotherms, by_density_and_quality
+from tabgen._eos.flash.newton import by_newton, may_be_second
+from tabgen._eos.flash.search import along, is_split
+from tabgen._eos.flash.system import BRIDGED, FAILED, MORE_LIQUIDS, NO_STATE, STABLE, System
 from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy
-from tabgen._numerics.roots import SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import log
-from tabgen._vocabulary.states import RHO, H, P, Q, S, T, U
-
-_LN_HIGH_PRESSURE = math.log(5e7)  # where an isotherm's search fails above it, that is too hot, and else too cold
-_SHORT_STEP = 0.05  # in ln T, where there may be several solutions
-_ACCEPTED = 1e-8  # the excess that may be left when a bracket has closed
-
-
-@borrowing
-def _by_newton(system: System, held: Specification, sought: Specification) -> int:
-    states = system.states
-    verdict = FAILED if sought[0] == Q else one_phase(system, held, sought)
-    if verdict == FAILED:
-        verdict = two_phases(system, held, sought)
-    elif verdict == SECOND:
-        copy(states.answer, states.second)
-        if two_phases(system, held, sought) == STABLE:
-            return STABLE
-        copy(states.second, states.answer)
-    if verdict == FAILED and sought[0] == Q and held[0] != RHO and 0.0 < sought[1] < 1.0:
-        verdict = along_quality_line(system, held, sought[1])
-    if verdict == FAILED and sought[0] != Q and states.latest[held[0]] == held[1]:  # as along a row of a table
-        copy(states.latest, states.answer)
-        verdict = STABLE if refine_two_phases(system, held, sought) == STABLE else FAILED
-    return verdict
-
-
-@borrowing
-def _excess_on_isotherm(system: System, ln_t: float, kept: Specification, wanted: Specification) -> tuple[int, float]:
-    """The verdict on the state that has the kept quantity, and its excess in the wanted one."""
-    verdict = _by_newton(system, (T, ln_t), kept)
-    ln_p = math.nan
-    # By quality a metastable state will do: it continues the stable ones smoothly, and they are what is sought.
-    if verdict == FAILED or (BRIDGED < verdict < NO_STATE and kept[0] != Q):
-        verdict, ln_p = along(system, (T, ln_t), kept)
-    if verdict < NO_STATE:
-        return verdict, system.states.answer[wanted[0]] - wanted[1]
-    if Q in (kept[0], wanted[0]):
-        return verdict, math.nan
-    return verdict, FAR if ln_p > _LN_HIGH_PRESSURE else -FAR
-
-
-@borrowing
-def _across_isotherms(system: System, held: Specification, sought: Specification) -> int:
-    """The search along an isochore or an isentrope, on which energies and entropy rise with temperature."""
-    mixture = system.mixture
-    start = isotherm_by_lever_rule(system, held, sought)
-    start = mixture.ln_reducing_temperature if math.isnan(start) else start
-    search = begin(start, SearchLimits(mixture.ln_coldest, LN_HOTTEST, 0.1, NARROWEST))
-    while not search.is_over:
-        verdict, excess = _excess_on_isotherm(system, search.trial, held, sought)
-        search = advance(search, excess)
-        if abs(excess) < (_ACCEPTED if search.is_over else MET):
-            return verdict
-        if verdict < NO_STATE:
-            verdict = refine(system, held, sought)
-            if verdict < METASTABLE:
-                return verdict
-    is_at_an_end = not has_bracket(search) or max(abs(search.at_newest), abs(search.at_opposite)) == FAR
-    return NO_STATE if is_at_an_end else FAILED
-
-
-@borrowing
-def _first_solution(system: System, kept: Specification, wanted: Specification, warmest: float, best: int) -> int:
-    """Above the triple point. One that betters the best verdict so far goes to `states.metastable`."""
-    limits = SearchLimits(system.mixture.ln_triple_temperature, warmest, _SHORT_STEP, NARROWEST)
-    while limits.least < limits.most:
-        search = begin(limits.least, limits)
-        verdict, sign, excess = FAILED, math.nan, math.nan
-        while not search.is_over:
-            verdict, excess = _excess_on_isotherm(system, search.trial, kept, wanted)
-            sign = -math.copysign(1.0, excess) if math.isnan(sign) else sign
-            search = advance(search, 0.0 if abs(excess) < MET * min(abs(wanted[1]), 1.0) else sign * excess)
-        if abs(excess) < _ACCEPTED and min(verdict, MORE_LIQUIDS) <= best:
-            best = min(verdict, MORE_LIQUIDS)
-            copy(system.states.answer, system.states.metastable)
-            if verdict <= BRIDGED:
-                break
-        limits = SearchLimits(
-            search.trial + (1e-6 if has_bracket(search) else 0.2 * _SHORT_STEP), warmest, _SHORT_STEP, NARROWEST
-        )
-    return best
-
-
-@borrowing
-def _by_density_and_quality(system: System, density: Specification, quality: Specification) -> int:
-    """The coldest stable solution; else an unstable one."""
-    envelope, state, kept = system.envelope, system.states.answer, system.states.metastable
-    is_inside = 0.0 < quality[1] < 1.0
-    top = peak_value(envelope, T, T) if envelope.ln_open_below < math.inf else LN_HOTTEST
-    warmest = first_isotherm(system)
-    best = _first_solution(system, quality, density, warmest if warmest > 0.0 and is_inside else top, NO_STATE)
-    if best > BRIDGED and is_inside:
-        verdict = along_quality_line(system, density, quality[1])
-        if verdict <= BRIDGED:
-            best = verdict
-            copy(state, kept)
-    # An isotherm may have its quality twice, or with another liquid. Along the isochore each state is the only one.
-    if best > BRIDGED and is_inside:
-        best = _first_solution(system, density, quality, top, best)
-    copy(kept, state)
-    return best
-
-
-@borrowing
-def _may_be_second(system: System, held: Specification, sought: Specification) -> bool:
-    """Where a gas dissolves, energy may rise along an isotherm, and Newton's method then finds either solution."""
-    state = system.states.answer
-    if held[0] != T or sought[0] not in (H, S, U):
-        return False
-    if not (is_split(state) or state[RHO] + system.mixture.ln_reducing_volume > log(THIN)):
-        return False
-    has_gas = False
-    for i in range(system.z.size):
-        has_gas = has_gas or (system.z[i] > 0.0 and held[1] > log(system.equation.components[i].critical_temperature))
-    is_below_top = held[1] < peak_value(system.envelope, T, T)
-    return held[1] < system.envelope.ln_open_below or (has_gas and is_below_top and sought[0] != S)
+from tabgen._vocabulary.states import P, Q, T
 
 
 @borrowing
@@ -143,16 +21,16 @@ def locate(system: System, held: Specification, sought: Specification) -> int:
     since it continues the stable states beside it.
     """
     states = system.states
-    first = _by_newton(system, held, sought)
-    if first == NO_STATE or (first <= BRIDGED and not _may_be_second(system, held, sought)):
+    first = by_newton(system, held, sought)
+    if first == NO_STATE or (first <= BRIDGED and not may_be_second(system, held, sought)):
         return first
     copy(states.answer, states.metastable)
     if held[0] in (T, P):
         verdict = along(system, held, sought)[0]
     elif sought[0] == Q:
-        verdict = _by_density_and_quality(system, held, sought)
+        verdict = by_density_and_quality(system, held, sought)
     else:
-        verdict = _across_isotherms(system, held, sought)
+        verdict = across_isotherms(system, held, sought)
     if verdict == STABLE and is_split(states.answer):
         copy(states.answer, states.latest)
     if verdict <= BRIDGED or first == FAILED:

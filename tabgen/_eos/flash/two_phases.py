@@ -1,4 +1,4 @@
-"""The second try: two phases, by Newton's method from the lever rule between the ends of the two-phase range."""
+"""Two phases, by Newton's method from the lever rule between the ends of the two-phase range."""
 
 import math
 
@@ -18,12 +18,11 @@ from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy
 from tabgen._numerics.roots import SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.states import RHO, P, Q, T
 from tabgen._vocabulary.variables import Array
 
-_ROUNDING = 1e-12
-_OVERHANG = 0.05  # by which a guess may lie beyond an end, as a part of the way between them
+_ROUNDING, _OVERHANG = 1e-12, 0.05  # by which an answer and a guess may lie beyond an end, of the way between them
 
 
 @borrowing

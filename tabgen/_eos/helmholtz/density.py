@@ -11,12 +11,13 @@ from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.single_state import reducing_temperature, reducing_volume, residual
 from tabgen._numerics.jit import borrowing, inlined
 from tabgen._numerics.roots import SearchLimits, advance, begin, has_bracket
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.scalar_math import exp, log
 from tabgen._vocabulary.variables import Array
 
 THIN, LIQUID_LIKE = 0.4, 1.8  # reduced densities
 ANY_LIQUID = 2.2  # above which a phase beside another counts as a liquid, whatever its temperature
 _NO_LOOPS = 1.05  # the reduced temperature above which an isotherm has one root
+_PLAIN_LIQUID = 0.93  # of the usual density, above which no loop lies
 _LAST_STEP = 1e-7  # relative; Newton's method leaves about its square
 _SAME_ROOT = 1e-4  # relative
 _MOST_STEPS = 50
@@ -136,7 +137,7 @@ def is_outer_root(
     is_plain_gas = (
         delta < THIN and 0.6 < compressibility < 1.0 and 1.5 < (1.0 - stiffness) / (1.0 - compressibility) < 2.5
     )
-    if is_plain_gas or isotherm.tau * _NO_LOOPS < 1.0 or delta > 0.93 * usual_liquid(isotherm.tau):
+    if is_plain_gas or isotherm.tau * _NO_LOOPS < 1.0 or delta > _PLAIN_LIQUID * usual_liquid(isotherm.tau):
         return True
     pressure = isotherm.pressure_unit * delta * compressibility
     return abs(outer_root(equation, x, isotherm, pressure, delta > 1.0) / delta - 1.0) < _SAME_ROOT

@@ -8,7 +8,7 @@ import numpy as np
 from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation
 from tabgen._eos.helmholtz.terms import NOTHING, plus, sum_of_terms
 from tabgen._numerics.jit import borrowing, compiled, inlined
-from tabgen._numerics.vector_math import log
+from tabgen._numerics.scalar_math import log
 from tabgen._vocabulary.variables import Array
 
 # Rows of the result. The energies are residual and over RT, and so is the chemical potential in row POTENTIAL + i.

@@ -31,6 +31,8 @@ from tabgen._vocabulary.variables import Array
 LAST_STEP = 1e-7  # Newton's method leaves about its square
 _ROUNDING = 1e-14  # of a specification. A thin gas's density is no better fixed by its enthalpy
 _MOST_STEPS = 30
+_GAS_LIKE = 0.3  # the ln(delta) below which ln p is about linear in the unknowns
+_LONGEST_IN_T, _LONGEST_IN_LIQUID = 0.25, 0.2  # steps; a longer one in density could land in a false loop
 # More rows of a block: the unknowns, the specifications, the size of the last step, and the pressure before it.
 ALL_ROWS = ROWS + 10
 LN_T, LN_RHO, HELD, SOUGHT, STEP, LN_P, _INVERSE_T, _CV, _ENERGY, _ENTROPY = range(
@@ -111,7 +113,7 @@ def _newton_step(
     mixture: Mixture, held: Specification, sought: Specification, found: tuple[Linear, ...], ln_t: float, ln_rho: float
 ) -> tuple[float, float, float]:
     """In both unknowns, damped. Also returns the slope of the sought quantity by ln(density)."""
-    is_gas = ln_rho + mixture.ln_reducing_volume < 0.3
+    is_gas = ln_rho + mixture.ln_reducing_volume < _GAS_LIKE
     first = _excess(held, found, ln_t, ln_rho, mixture.ln_gas_constant, is_gas)
     second = _excess(sought, found, ln_t, ln_rho, mixture.ln_gas_constant, is_gas)
     inverse = 1.0 / (first.by_ln_t * second.by_ln_rho - first.by_ln_rho * second.by_ln_t)
@@ -119,7 +121,7 @@ def _newton_step(
     step_rho = (second.by_ln_t * first.value - first.by_ln_t * second.value) * inverse
     if abs(first.value) + abs(second.value) < _ROUNDING and not abs(step_t) + abs(step_rho) < LAST_STEP:
         step_t = step_rho = 0.0
-    damping = 1.0 / max(1.0, 4.0 * abs(step_t), abs(step_rho) * (1.0 if is_gas else 5.0))
+    damping = 1.0 / max(1.0, abs(step_t) / _LONGEST_IN_T, abs(step_rho) / (1.0 if is_gas else _LONGEST_IN_LIQUID))
     return damping * step_t, damping * step_rho, second.by_ln_rho
 
 

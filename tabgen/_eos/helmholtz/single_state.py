@@ -13,7 +13,7 @@ from tabgen._eos.helmholtz.terms import (
     vibration_ideal_term,
 )
 from tabgen._numerics.jit import borrowing, inlined
-from tabgen._numerics.vector_math import log
+from tabgen._numerics.scalar_math import log
 from tabgen._vocabulary.variables import Array
 
 

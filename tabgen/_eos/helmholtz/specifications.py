@@ -5,7 +5,7 @@ below. A state is an array of these in the order of `STATE_NAMES`.
 """
 
 from tabgen._numerics.jit import inlined
-from tabgen._numerics.vector_math import log
+from tabgen._numerics.scalar_math import log
 from tabgen._vocabulary.states import RHO, H, P, S, T, U
 
 ENERGY_UNIT, ENTROPY_UNIT = 1e5, 1e3  # J/kg and J/(kg K)

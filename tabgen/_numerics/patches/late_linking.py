@@ -9,11 +9,14 @@ _Library = codegen.JITCodeLibrary
 
 
 class _HelperLibrary(_Library):
-    """Leaves linking, inlining and machine code to the kernels that take a helper in.
+    """Leaves linking, optimising and machine code to the kernels that take a helper in.
 
     Numba would do all three for each helper with all that it calls, and throw the result away: a deep call graph then
     takes five times as long to compile.
     """
+
+    def _optimize_functions(self, module: ModuleRef) -> None:
+        module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
         """Numba needs the helper's variables in memory, but none of its code."""
