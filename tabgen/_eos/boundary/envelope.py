@@ -29,6 +29,7 @@ from tabgen._vocabulary.variables import Array
 
 LIGHT, DENSE, PEAK = range(3)
 NEAR_CRITICAL = 0.03  # within this |s|, a few millikelvin, the equations are too ill-conditioned to solve
+WELL_DEFINED = 0.015  # the |s| below which temperature and pressure hardly fix a quality
 WIDE_GAP = 0.1  # the |s| beyond which the curve is interpolated over more than millikelvins
 _LEAST_SEPARATION = 0.01  # below which the curve is nearer to a mixture's point than Newton's method gets
 _NEAR_PEAK = 0.02  # within this change of s, the temperature or pressure hardly fixes a point

@@ -5,7 +5,7 @@ from tabgen._eos.flash.one_phase import one_phase
 from tabgen._eos.flash.quality_line import along_quality_line
 from tabgen._eos.flash.search import is_split
 from tabgen._eos.flash.system import FAILED, SECOND, STABLE, System
-from tabgen._eos.flash.two_phases import refine_two_phases, two_phases
+from tabgen._eos.flash.two_phases import two_phases
 from tabgen._eos.helmholtz.density import THIN
 from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
@@ -28,9 +28,6 @@ def by_newton(system: System, held: Specification, sought: Specification) -> int
         copy(states.second, states.answer)
     if verdict == FAILED and sought[0] == Q and held[0] != RHO and 0.0 < sought[1] < 1.0:
         verdict = along_quality_line(system, held, sought[1])
-    if verdict == FAILED and sought[0] != Q and states.latest[held[0]] == held[1]:  # as along a row of a table
-        copy(states.latest, states.answer)
-        verdict = STABLE if refine_two_phases(system, held, sought) == STABLE else FAILED
     return verdict
 
 

@@ -5,7 +5,7 @@ The line is followed from the cold side by the separation of its phases, as the 
 
 import math
 
-from tabgen._eos.boundary.envelope import NEAR_CRITICAL
+from tabgen._eos.boundary.envelope import NEAR_CRITICAL, WELL_DEFINED
 from tabgen._eos.boundary.equilibrium import SEPARATION, separation, solve_state
 from tabgen._eos.flash.checks import check_two_phases, has_true_roots
 from tabgen._eos.flash.system import FAILED, NO_STATE, STABLE, System
@@ -21,7 +21,6 @@ _FIRST_SEPARATION, _LAST_SEPARATION = 1.2, 0.005
 _BELOW_CRITICAL = 0.04  # in ln T. A wide envelope is taken up here, at a lesser separation
 _MOST_SHORT_STEPS = 20
 _STEP = 0.15  # in its logarithm
-_WELL_DEFINED = 0.015  # the separation below which temperature and pressure hardly fix the quality
 _PAST = 0.999  # of a solution's separation, where the search for another begins
 _MET = 1e-12
 
@@ -91,10 +90,12 @@ def along_quality_line(system: System, held: Specification, quality: float) -> i
     verdict = _next_solution(system, held, quality)
     if verdict != STABLE:
         return FAILED if may_be_colder else verdict
+    if held[0] == P and may_be_colder and separation(system.work) < WELL_DEFINED:
+        return FAILED
     copy(state, first)
     has_second = held[0] == P and _move(system, quality, _PAST * separation(system.work))
     has_second = has_second and _next_solution(system, held, quality) == STABLE
-    if has_second and state[T] > first[T] and separation(system.work) > _WELL_DEFINED:
+    if has_second and state[T] > first[T] and separation(system.work) > WELL_DEFINED:
         copy(state, first)
     copy(first, state)
     verdict = refine_two_phases(system, held, (Q, quality))

@@ -6,7 +6,7 @@ the other quantities mostly follow it. Newton's method is tried from each state 
 
 import math
 
-from tabgen._eos.boundary.envelope import DENSE, LIGHT, interpolate_end
+from tabgen._eos.boundary.envelope import DENSE, LIGHT, WELL_DEFINED, interpolate_end
 from tabgen._eos.boundary.equilibrium import AMOUNT, LN_K, LN_RHO_1, LN_RHO_2, LN_T, UNKNOWNS
 from tabgen._eos.boundary.stability import highest_critical_temperature, wilson_pressure
 from tabgen._eos.flash.one_phase import lies_below_ideal_gas, one_phase, refine_one_phase
@@ -130,7 +130,7 @@ def _across_jump(system: System, held: Specification, sought: Specification) -> 
         elif sought[0] == Q and side == DENSE and dense[Q] > sought[1]:  # of two liquids
             end[Q] = 0.0
     apply_lever_rule(ends, sought, state)
-    if refine_two_phases(system, held, sought) == STABLE:
+    if not (is_split(light) and is_split(dense)) and refine_two_phases(system, held, sought) == STABLE:
         return STABLE
     apply_lever_rule(ends, sought, state)
     state[Q] = min(max(state[Q], _SOME), 1.0 - _SOME)
@@ -205,18 +205,35 @@ def _by_quality(system: System, held: Specification, quality: float) -> int:
         verdict = _walk(system, held, (Q, quality), search, 1.0 if entry > 0.5 else 0.0, worst)[0]
         if verdict != FAILED:
             break
+    is_blurred = abs(state[UNKNOWNS + LN_RHO_1] - state[UNKNOWNS + LN_RHO_2]) < WELL_DEFINED
+    if verdict == STABLE and held[0] == P and is_split(state) and is_blurred:  # quality leaps, and comes back to it
+        copy(state, system.states.second)
+        copy(state, bracket[LIGHT])
+        search = advance(begin(_place_of(state, P), search.limits), -MET)
+        if _walk(system, held, (Q, quality), search, 0.0 if entry > 0.5 else 1.0, STABLE)[0] != STABLE:
+            copy(system.states.second, state)
     return verdict
 
 
 @borrowing
 def along(system: System, held: Specification, sought: Specification) -> tuple[int, float]:
     """On an isotherm or an isobar. Returns the verdict, and the place where the search ended."""
-    bracket = system.states.bracket
+    state, bracket = system.states.answer, system.states.bracket
     if sought[0] == P:
         return equilibrate(system, held[1], sought[1]), sought[1]
     if _is_across_last_jump(system, held, sought):
         return _across_jump(system, held, sought), _place_of(bracket[LIGHT], held[0])
+    latest = system.states.latest
+    if latest[held[0]] == held[1] and not has_two_solutions(held[0], sought[0]):  # as along a row of a table
+        copy(latest, state)
+        verdict = refine_two_phases(system, held, sought)
+        if verdict <= MORE_LIQUIDS:
+            copy(state, latest)
+            return verdict, _place_of(state, held[0])
     bracket[LIGHT, RHO] = bracket[DENSE, RHO] = bracket[LIGHT, held[0]] = math.nan
     if sought[0] == Q:
         return _by_quality(system, held, sought[1]), math.nan
-    return _walk(system, held, sought, _start(system, held, sought), math.nan, MORE_LIQUIDS)
+    verdict, place = _walk(system, held, sought, _start(system, held, sought), math.nan, MORE_LIQUIDS)
+    if verdict <= MORE_LIQUIDS and is_split(state) and not math.isnan(state[UNKNOWNS + AMOUNT]):
+        copy(state, latest)
+    return verdict, place

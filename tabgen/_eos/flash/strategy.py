@@ -5,8 +5,8 @@ The held quantity is the temperature if that is given, else the pressure, the de
 
 from tabgen._eos.flash.nested_search import across_isotherms, by_density_and_quality
 from tabgen._eos.flash.newton import by_newton, may_be_second
-from tabgen._eos.flash.search import along, is_split
-from tabgen._eos.flash.system import BRIDGED, FAILED, MORE_LIQUIDS, NO_STATE, STABLE, System
+from tabgen._eos.flash.search import along
+from tabgen._eos.flash.system import BRIDGED, FAILED, MORE_LIQUIDS, NO_STATE, System
 from tabgen._eos.helmholtz.specifications import Specification
 from tabgen._numerics.jit import borrowing
 from tabgen._numerics.matrices import copy
@@ -31,8 +31,6 @@ def locate(system: System, held: Specification, sought: Specification) -> int:
         verdict = by_density_and_quality(system, held, sought)
     else:
         verdict = across_isotherms(system, held, sought)
-    if verdict == STABLE and is_split(states.answer):
-        copy(states.answer, states.latest)
     if verdict <= BRIDGED or first == FAILED:
         return verdict
     copy(states.metastable, states.answer)

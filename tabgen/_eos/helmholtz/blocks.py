@@ -22,7 +22,7 @@ from tabgen._eos.helmholtz.terms import (
     vibration_ideal_term,
 )
 from tabgen._numerics.jit import Record, borrowing, compiled, inlined, kernel
-from tabgen._numerics.vector_math import exp, log
+from tabgen._numerics.vector_math import add_in_any_order, exp, log
 from tabgen._vocabulary.variables import Array
 
 BLOCK = 128
@@ -107,6 +107,15 @@ def add_part(terms: Array, part: Record, scratch: Array, count: int) -> None:
                     scratch[A + row * BLOCK + k] += scratch[WEIGHT + k] * new[row]
 
 
+@inlined
+def _add_ideal(cv: Array, energy: Array, entropy: Array, k: int, new: tuple[float, float, float]) -> None:
+    """These sums are never fused with a product, or a value would depend on its place in the array."""
+    own_cv, own_energy, own_entropy = new
+    cv[k] = add_in_any_order(cv[k], own_cv)
+    energy[k] = add_in_any_order(energy[k], own_energy)
+    entropy[k] = add_in_any_order(entropy[k], own_entropy)
+
+
 @borrowing
 def add_ideal_term(
     term: Record, x_i: Array, inverse_t: Array, ln_t: Array, cv: Array, energy: Array, entropy: Array
@@ -115,16 +124,10 @@ def add_ideal_term(
     n, t, theta, sign = term.n, term.t, term.theta, term.sign
     if theta == 0.0:
         for k in range(cv.size):
-            own_cv, own_energy, own_entropy = power_ideal_term(n * x_i[k], t, ln_t[k])
-            cv[k] += own_cv
-            energy[k] += own_energy
-            entropy[k] += own_entropy
+            _add_ideal(cv, energy, entropy, k, power_ideal_term(n * x_i[k], t, ln_t[k]))
     else:
         for k in range(cv.size):
-            own_cv, own_energy, own_entropy = vibration_ideal_term(n * x_i[k], sign, theta * inverse_t[k])
-            cv[k] += own_cv
-            energy[k] += own_energy
-            entropy[k] += own_entropy
+            _add_ideal(cv, energy, entropy, k, vibration_ideal_term(n * x_i[k], sign, theta * inverse_t[k]))
 
 
 @kernel
