@@ -15,7 +15,7 @@ from tabgen._fluids.blends import blend_names
 from tabgen._vocabulary import states
 
 INPUTS = FOLDER / "audit.pickle"
-COUNT, SEED = 25, 7  # the tests have another seed
+COUNT, SEED = 8, 7  # the tests have another seed
 
 
 def report():

@@ -2,13 +2,11 @@
 
 import contextlib
 import tomllib
-from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
 from CoolProp import CoolProp
-from timing import FOLDER, MAIN_CONFIG, ROOT, best, best_in_turns
+from timing import FOLDER, MAIN_CONFIG, ROOT, best
 
 import tabgen
 
@@ -79,21 +77,3 @@ rows = {
 }
 pd.DataFrame(rows).to_csv(FOLDER / "rows.csv", index=False)
 print(f"comparing 100,000 rows: {best(lambda: tabgen.compare(FOLDER / 'rows.csv', fluid='R410A'), 2):.2f} s")
-
-MIXTURES = (["R32", "R1234yf"], ["R32", "R125", "R134a"], ["CO2", "R32", "R125", "R134a", "R1234yf"])
-for names, count in product(MIXTURES, (100, 2000, 20_000)):
-    shares = RANDOM.dirichlet(np.ones(len(names)), count).T
-    own = {f"mole_fraction_{name}": each for name, each in zip(names[:-1], shares)}
-    fixed = dict.fromkeys(own, 1 / len(names))
-    state = {"temperature": RANDOM.uniform(240, 420, count), "pressure": RANDOM.uniform(1e5, 1e7, count)}
-    found, of_one = (tabgen.properties(names, **state, **each) for each in (own, fixed))
-    single, ratios = (found.phase < 3).values, []
-    fractions = {name: each[single] for name, each in own.items()}
-    for pair in (("temperature", "pressure"), ("temperature", "density"), ("pressure", "enthalpy")):
-        calls = [
-            partial(tabgen.properties, names, **{key: states[key].values[single] for key in pair}, **composition)
-            for states, composition in ((found, fractions), (of_one, fixed))
-        ]
-        varied, same = best_in_turns(calls, 3)
-        ratios.append(f"{varied / same:.1f} by {' and '.join(pair)}")
-    print(f"{count:,} states of {'/'.join(names)}, own compositions over one: {', '.join(ratios)}")

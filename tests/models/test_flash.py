@@ -92,6 +92,24 @@ def test_a_state_is_the_same_in_every_batch(binary):
         same([each[:, -1] for each in among_its_like.values()], list(mixed.values()), 1e-8)
 
 
+@pytest.mark.parametrize("binary", quick_only([*NAMED_BINARIES[::4], "R22/R152a"], "R22/R152a"))
+def test_no_false_loop_is_taken_for_one_phase_without_an_envelope(binary):
+    """R152a's equation has no liquid at the pressures of its loops."""
+    names, random = binary.split("/"), np.random.default_rng(4)
+    fraction = random.uniform(0, 1, 60)
+    mean = {
+        name: np.array([fraction, 1 - fraction]).T @ [getattr(fluid(each), name) for each in names]
+        for name in ("critical_temperature", "critical_density", "molar_mass")
+    }
+    found = states_of(
+        names,
+        {f"mole_fraction_{names[0]}": fraction},
+        temperature=random.uniform(0.72, 0.8, 60) * mean["critical_temperature"],
+        density=random.uniform(0.6, 1.7, 60) * mean["critical_density"] * mean["molar_mass"],
+    )
+    assert (found["phase"] == TWO_PHASE).all()
+
+
 def test_the_name_of_a_phase_does_not_depend_on_the_batch():
     fractions = np.linspace(0.1, 0.9, 161)
     phases = [

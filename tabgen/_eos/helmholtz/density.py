@@ -104,7 +104,8 @@ def outer_root(equation: Equation, x: Array, isotherm: Isotherm, pressure: float
         delta = _liquid_root(equation, x, isotherm, pressure) if liquid else _gas_root(equation, x, isotherm, pressure)
         if delta > 0.0:
             return delta
-    return _any_root(equation, x, isotherm, pressure)
+    # Only beside the critical point can a true root lie on neither branch.
+    return _any_root(equation, x, isotherm, pressure) if isotherm.tau < _NO_LOOPS else math.nan
 
 
 @borrowing
