@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
@@ -90,8 +91,15 @@ def fluid(name: str) -> Fluid:
     return _load(_index()[match_key(name)])
 
 
+def atoms_in(formula: str) -> dict[str, int]:
+    atoms: Counter[str] = Counter()
+    for symbol, count in re.findall(r"([A-Z][a-z]?)(\d{0,9})", formula):
+        atoms[symbol] += int(count or 1)
+    return dict(atoms)
+
+
 def atoms_of(pure: Fluid) -> dict[str, int]:
-    return {symbol: int(count or 1) for symbol, count in re.findall(r"([A-Z][a-z]?)(\d*)", pure.formula)}
+    return atoms_in(pure.formula)
 
 
 def refrigerant_number(pure: Fluid) -> str | None:

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 from defusedxml import DefusedXmlException, ElementTree
 
-from tabgen._fluids.database import find_fluid
+from tabgen._fluids.compounds import find_compound
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._measurements.records import PROPERTIES, SATURATION_PRESSURES, CannotCompute, Measurements, Skipped
 from tabgen._reading.units import convert
@@ -68,11 +69,9 @@ def _fluid_name(compound: Element) -> str:
     names = [
         (each.text or "").strip() for tag in ("sCommonName", "sIUPACName") for each in compound.findall(f"{{*}}{tag}")
     ]
-    inverted = [re.sub(r"^([a-z0-9-]+), (.+?)-?$", r"\2\1", name) for name in names]  # "ethane, 1,1-difluoro-"
     identities = [_text(compound, tag) for tag in ("sStandardInChIKey", "nCASRNum")]
-    for name in (*identities, *names, *inverted):
-        if name and (found := find_fluid(name)):
-            return found.name
+    if found := find_compound([*identities, *names], _text(compound, "sFormulaMolec")):
+        return found.name
     raise CannotCompute(f"the compound {next(filter(None, [*names, *identities]), 'without a name')!r} is unknown")
 
 
@@ -107,7 +106,8 @@ class _Block:
         own = element.find(f"{{*}}{kind}ID")
         compound = next((self.compounds[key] for key in _identifiers(element if own is None else own)), None)
         phase = _text(element, "eVarPhase") or _text(element, "eConstraintPhase")
-        return _Meaning(name.lower(), unit.strip(), compound, _PHASES.get(phase, ""))
+        is_shared = name.lower() in ("temperature", "pressure")  # by the phases, whichever the file names
+        return _Meaning(name.lower(), unit.strip(), compound, "" if is_shared else _PHASES.get(phase, ""))
 
     def _mole_fractions(self, given: list[tuple[_Meaning, float]]) -> Array:
         """Each fraction, be it by mass or by mole, is one linear equation in the mole fractions."""
@@ -124,7 +124,7 @@ class _Block:
             raise InputError(f"the fractions of {self.substance.name} are negative, or do not add up to 1")
         return np.maximum(x, 0) / np.maximum(x, 0).sum()
 
-    def _given(self, values: Element) -> list[tuple[_Meaning, float]]:
+    def given(self, values: Element) -> list[tuple[_Meaning, float]]:
         return self.constraints + [
             (self.variables[_text(each, "nVarNumber")], _number(each, "nVarValue"))
             for each in values.findall("{*}VariableValue")
@@ -137,9 +137,8 @@ class _Block:
         compound = next((self.compounds[key] for key in _identifiers(about if own is None else own)), None)
         return _Meaning(_OF_EQUILIBRIUM[title], unit, compound, _PHASES.get(_text(about, "ePropPhase"), ""))
 
-    def saturation_points(self, values: Element, measured: list[tuple[_Meaning, float]]) -> list[dict[str, Any]]:
+    def saturation_points(self, given: list[tuple[_Meaning, float]]) -> list[dict[str, Any]]:
         """A bubble point if the liquid's composition is known, and a dew point if the vapour's is."""
-        given = self._given(values) + measured
         state = {
             meaning.name: convert(number, meaning.unit, _STATE[meaning.name][1], meaning.name)
             for meaning, number in given
@@ -165,7 +164,7 @@ class _Block:
         name = _MEASURED[title]
         fractions = defaultdict(list)
         point: dict[str, Any] = dict.fromkeys(("temperature", "pressure", "density", "quality"), np.nan)
-        for meaning, number in self._given(values):
+        for meaning, number in self.given(values):
             if meaning.name in ("mole fraction", "mass fraction"):
                 fractions[meaning.phase if self.coexisting else ""].append((meaning, number))
             elif meaning.name in _STATE and ("density" not in meaning.name or meaning.phase in ("", phase)):
@@ -215,40 +214,73 @@ def _counting_faults(where: str, skipped: Skipped) -> Iterator[None]:
         raise InputError(f"{where}: {problem}") from None
 
 
-def _measurements(
-    element: Element, compounds: dict[str, Element], source: str, skipped: Skipped
-) -> Measurements | None:
-    abouts = {_text(each, "nPropNumber"): each for each in element.findall("{*}Property")}
-    measured = [
-        (row, values, abouts[_text(each, "nPropNumber")], each)
-        for row, values in enumerate(element.findall("{*}NumValues"), 1)
-        for each in values.findall("{*}PropertyValue")
-        if _is_compared(abouts[_text(each, "nPropNumber")])
-    ]
-    try:
-        block = _Block(element, compounds) if measured else None
-    except CannotCompute as reason:
-        skipped[str(reason)] += len(measured)
-        return None
-    if not block:
-        return None
-    points = []
-    equilibria: dict[tuple[int, Element], list[tuple[_Meaning, float]]] = defaultdict(list)
-    for row, values, about, each in measured:
-        with _counting_faults(f"point {row} of {_title(about)[0]}", skipped):
-            if each.find("{*}PropLimit") is not None:
-                raise CannotCompute("a limit is given in the place of a value")
-            if _title(about)[0] in _OF_EQUILIBRIUM:
-                equilibria[row, values].append((block.measured(about), _number(each, "nPropValue")))
-            else:
-                points.append(block.point(values, about, _number(each, "nPropValue")) | {"row": row})
-    for (row, values), of_row in equilibria.items():
-        with _counting_faults(f"point {row}", skipped):
-            points += [point | {"row": row} for point in block.saturation_points(values, of_row)]
-    if not points:
-        return None
-    frame = pd.DataFrame(points).assign(source=source)
-    return Measurements(block.substance, frame.drop(columns="x"), np.array(list(frame["x"])).T.copy())
+class _Equilibrium(NamedTuple):
+    block: _Block  # in which it first stands, as does its row
+    row: int
+    known: list[tuple[_Meaning, float]]
+
+
+class _Points:
+    """Those of one file.
+
+    NIST gives an equilibrium's pressure in one block and its vapour's composition in another, at the same temperature
+    and liquid. So what is measured at the same given values makes one equilibrium, unless it is measured again.
+    """
+
+    def __init__(self, compounds: dict[str, Element], skipped: Skipped) -> None:
+        self.compounds = compounds
+        self.skipped = skipped
+        self.by_block: dict[_Block, list[dict[str, Any]]] = defaultdict(list)
+        self.equilibria: dict[Hashable, list[_Equilibrium]] = defaultdict(list)
+
+    def add_block(self, element: Element) -> None:
+        abouts = {_text(each, "nPropNumber"): each for each in element.findall("{*}Property")}
+        measured = [
+            (row, values, abouts[_text(each, "nPropNumber")], each)
+            for row, values in enumerate(element.findall("{*}NumValues"), 1)
+            for each in values.findall("{*}PropertyValue")
+            if _is_compared(abouts[_text(each, "nPropNumber")])
+        ]
+        if not measured:
+            return
+        try:
+            block = _Block(element, self.compounds)
+        except CannotCompute as reason:
+            self.skipped[str(reason)] += len(measured)
+            return
+        for row, values, about, each in measured:
+            with _counting_faults(f"point {row} of {_title(about)[0]}", self.skipped):
+                if each.find("{*}PropLimit") is not None:
+                    raise CannotCompute("a limit is given in the place of a value")
+                value = _number(each, "nPropValue")
+                if _title(about)[0] in _OF_EQUILIBRIUM:
+                    self._add_to_equilibrium(block, row, block.given(values), block.measured(about), value)
+                else:
+                    self.by_block[block].append(block.point(values, about, value) | {"row": row})
+
+    def _add_to_equilibrium(
+        self, block: _Block, row: int, given: list[tuple[_Meaning, float]], meaning: _Meaning, value: float
+    ) -> None:
+        meaning = meaning if meaning.compound is not None else meaning._replace(phase="")
+        alike = self.equilibria[frozenset(block.order), block.coexisting, frozenset(given)]
+        lacking = [each for each in alike if meaning not in dict(each.known)]
+        if lacking:
+            lacking[0].known.append((meaning, value))
+        else:
+            alike.append(_Equilibrium(block, row, [*given, (meaning, value)]))
+
+    def measurements(self, source: str) -> list[Measurements]:
+        for block, row, known in chain.from_iterable(self.equilibria.values()):
+            with _counting_faults(f"point {row}", self.skipped):
+                found = block.saturation_points(known)
+                self.by_block[block] += [point | {"row": row} for point in found]
+        frames = {
+            block: pd.DataFrame(points).assign(source=source) for block, points in self.by_block.items() if points
+        }
+        return [
+            Measurements(block.substance, frame.drop(columns="x"), np.array(list(frame["x"])).T.copy())
+            for block, frame in frames.items()
+        ]
 
 
 def measurements_in(text: str, path: object, skipped: Skipped) -> list[Measurements]:
@@ -266,12 +298,15 @@ def measurements_in(text: str, path: object, skipped: Skipped) -> list[Measureme
     abouts = [each for block in blocks for each in block.findall("{*}Property")]
     if not any(map(_is_compared, abouts)):
         raise InputError(f"{path} holds no ThermoML data on {', '.join(PROPERTIES)}.")
+    points = _Points(compounds, skipped)
     try:
-        found = [_measurements(block, compounds, source, skipped) for block in blocks]
+        for block in blocks:
+            points.add_block(block)
+        found = points.measurements(source)
     except KeyError as number:
         raise InputError(f"{path}: it refers to {number}, which it does not define.") from None
     except InputError as problem:
         raise InputError(f"{path}: {str(problem).rstrip('.')}.") from None
     left_out = sorted({_title(each)[0] for each in abouts if not _is_compared(each)})
     warn(f"{path}: its data on {', '.join(left_out)} are not used." if left_out else "")
-    return [each for each in found if each]
+    return found

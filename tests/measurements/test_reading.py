@@ -4,6 +4,9 @@ import pytest
 from helpers import REFERENCE_DATA, close, needs_reference_data
 
 import tabgen
+from tabgen._fluids.compounds import find_compound
+from tabgen._fluids.database import fluid, read_data
+from tabgen._measurements.read import read_measurements
 
 ROWS = [(273.15, 1.5e6, 0.0925, 2.71e-4), (298.15, 2.25e6, 0.082, 1.99e-4), (323.65, 1e5, 0.0155, 1.28e-5)]
 CLEAN = "temperature (K),pressure (Pa),thermal_conductivity (W/(m K)),viscosity (Pa s)\n" + "".join(
@@ -125,3 +128,81 @@ def test_thermoml_as_nist_publishes_it():
     both = from_xml.merge(from_csv, on=["property", "source"])
     assert len(both) == 4 and np.array_equal(both.points_x, both.points_y)
     close(both.aad_x, both.aad_y, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "expected"),
+    [
+        ("2H-perfluoropropane", "C3HF7", "R227ea"),
+        ("1,1,1,2,2-pentafluoroethane", "C2HF5", "R125"),
+        ("methoxymethane", "C2H6O", "DimethylEther"),
+        ("ethyl alcohol", "C2H6O", "Ethanol"),
+        ("ethane, 1,1'-oxybis-", "C4H10O", "DiethylEther"),
+        ("freon F-23", "CHF3", "R23"),
+        ("water-d2", "D2O", "HeavyWater"),
+        ("nitrogen", "", "Nitrogen"),
+        ("1,1,2,2-tetrafluoroethane", "C2H2F4", None),
+        ("1,1,1,2,2,3,3-heptafluoropropane", "C3HF7", None),
+        ("1-butanol", "C4H10O", None),
+        ("methane-d4", "CD4", None),
+        ("propane", "C4H10", None),
+    ],
+)
+def test_compounds_by_formula_and_synonym(name, formula, expected):
+    found = find_compound([name], formula)
+    assert (found and found.name) == expected
+
+
+def test_no_synonym_names_two_fluids():
+    synonyms = read_data("tabgen._fluids", "synonyms")
+    for name, others in synonyms.items():
+        assert {find_compound([other], fluid(name).formula).name for other in others} == {name}
+
+
+def equilibrium_block(title, rows, of_gas=False):
+    """Of R32 and R125, at a temperature and a liquid's mole fraction of R32."""
+    first, second = (f"<RegNum><nOrgNum>{number}</nOrgNum></RegNum>" for number in (1, 2))
+    values = "".join(
+        f"<NumValues><VariableValue><nVarNumber>1</nVarNumber><nVarValue>{temperature}</nVarValue></VariableValue>"
+        f"<VariableValue><nVarNumber>2</nVarNumber><nVarValue>{x}</nVarValue></VariableValue>"
+        f"<PropertyValue><nPropNumber>1</nPropNumber><nPropValue>{value}</nPropValue></PropertyValue></NumValues>"
+        for temperature, x, value in rows
+    )
+    return f"""<PureOrMixtureData><Component>{first}</Component><Component>{second}</Component>
+<Property><nPropNumber>1</nPropNumber>
+<Property-MethodID><ePropName>{title}</ePropName>{first if of_gas else ""}</Property-MethodID>
+<ePropPhase>{"Gas" if of_gas else "Liquid"}</ePropPhase><ePresentation>Direct value, X</ePresentation></Property>
+<PhaseID><ePhase>Liquid</ePhase></PhaseID><PhaseID><ePhase>Gas</ePhase></PhaseID>
+<Variable><nVarNumber>1</nVarNumber><VariableType><eTemperature>Temperature, K</eTemperature></VariableType></Variable>
+<Variable><nVarNumber>2</nVarNumber><VariableID><VariableType><eComponentComposition>Mole fraction
+</eComponentComposition></VariableType>{first}</VariableID><eVarPhase>Liquid</eVarPhase></Variable>
+{values}</PureOrMixtureData>"""
+
+
+def test_a_vapour_composition_in_another_block_makes_a_dew_point(tmp_path):
+    compounds = "".join(
+        f"<Compound><RegNum><nOrgNum>{number}</nOrgNum></RegNum><sFormulaMolec>{formula}</sFormulaMolec></Compound>"
+        for number, formula in ((1, "CH2F2"), (2, "C2HF5"))
+    )
+    vapours = equilibrium_block("Mole fraction", [(280, 0.6, 0.62), (280, 0.3, 0.34)], of_gas=True)
+    pressures = equilibrium_block(
+        "Vapor or sublimation pressure, kPa", [(280, 0.3, 910), (280, 0.6, 980), (280, 0.6, 982)]
+    )
+    text = f"<DataReport>{compounds}{vapours}{pressures}</DataReport>"
+    (data,) = read_measurements(saved(tmp_path, text, "data.xml"), None, None, None)
+    found = sorted(zip(data.points["property"], data.x[0].round(9), data.points["value"].round()))
+    assert found == [
+        ("bubble_pressure", 0.3, 910e3),
+        ("bubble_pressure", 0.6, 980e3),
+        ("bubble_pressure", 0.6, 982e3),
+        ("dew_pressure", 0.34, 910e3),
+        ("dew_pressure", 0.62, 980e3),
+    ]
+
+
+@needs_reference_data
+def test_nists_file_gives_its_dew_points(tmp_path):
+    text = (REFERENCE_DATA / "thermoml" / "s10765-010-0718-8.xml").read_text(encoding="utf-8")
+    known = text.replace(">isopropyl ether<", ">diethyl ether<").replace("C6H14O", "C4H10O")
+    (data,) = read_measurements(saved(tmp_path, known, "data.xml"), None, None, None)
+    assert data.points["property"].value_counts().to_dict() == {"bubble_pressure": 20, "dew_pressure": 20}
