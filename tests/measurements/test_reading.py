@@ -126,7 +126,7 @@ def test_thermoml_as_nist_publishes_it():
     from_xml = tabgen.compare(sorted((REFERENCE_DATA / "thermoml").glob("*.xml"))).summary
     from_csv = tabgen.compare(REFERENCE_DATA / "measured.csv").summary
     both = from_xml.merge(from_csv, on=["property", "source"])
-    assert len(both) == 4 and np.array_equal(both.points_x, both.points_y)
+    assert len(both) == 6 and np.array_equal(both.points_x, both.points_y)
     close(both.aad_x, both.aad_y, 1e-3)
 
 
