@@ -22,7 +22,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tabgen._transport import registry
-from tabgen._transport.user_interface import Model, States
+from tabgen._transport.own.user_interface import Model, States
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.variables import TRANSPORT
 

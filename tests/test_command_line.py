@@ -19,7 +19,7 @@ def test_first_steps(cli):
     report = cli("fluids", "r-454b")
     assert all(
         words in report
-        for words in ("68.9 % by mass", "Perkins and Huber 2011", "242-410 K", "not for HFO", "critical point")
+        for words in ("68.9 % by mass", "Perkins and Huber 2011", "242-410 K", "no HFO blend", "critical point")
     )
     cli("init", "R454B")
     assert "exists already" in cli("init", "R454B", status=2)
@@ -107,7 +107,7 @@ def test_help_imports_nothing_heavy():
 def test_first_run_says_that_it_compiles(tmp_path):
     code = (
         "import logging, sys, numpy as np; logging.basicConfig(level='INFO', stream=sys.stdout); "
-        "from tabgen._transport import perkins; perkins._dilute(np.ones(2), np.ones(2), 1.0)"
+        "from tabgen._transport.pure import perkins; perkins._dilute(np.ones(2), np.ones(2), 1.0)"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert "Compiling" in run_python(code, env=environment)

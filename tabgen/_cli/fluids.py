@@ -9,11 +9,11 @@ from tabgen._cli.inspecting import show
 from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.blends import blend_names
 from tabgen._fluids.database import Fluid, fluid_names
-from tabgen._fluids.substance import Substance, resolve, simple_fluids
+from tabgen._fluids.substance import Substance, is_gas_only, resolve, simple_fluids
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import provenance
 from tabgen._state.selection import select
-from tabgen._transport.pure_fluids import choice_for
+from tabgen._transport.pure.choice import choice_for
 from tabgen._transport.registry import make_model, model_names
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError
@@ -62,7 +62,7 @@ def _show_composition(calculator: Calculator, x: np.ndarray) -> None:
             ),
         )
     show("molar mass", f"{1e3 * x @ substance.molar_masses:.6g} g/mol")
-    if substance.has_equation and not calculator.gas_only:
+    if substance.has_equation and not is_gas_only(calculator.gas_only, x[:, None]).item():
         found = calculator.flash(
             ("pressure", "quality"), np.full(2, 101325.0), np.array([0.0, 1.0]), np.repeat(x[:, None], 2, 1)
         )
@@ -72,16 +72,16 @@ def _show_composition(calculator: Calculator, x: np.ndarray) -> None:
             "critical point",
             f"{critical.temperature[0]:.3f} K, {critical.pressure[0] / 1e6:.4f} MPa, {density:.1f} kg/m3",
         )
-        if found.temperature[0] >= x @ [each.triple_temperature for each in substance.fluids]:
+        if found.temperature[0] >= x @ [each.min_temperature for each in substance.fluids]:
             show("bubble and dew point at 101325 Pa", f"{found.temperature[0]:.2f} K, {found.temperature[1]:.2f} K")
         if warmest := _warmest_unstable_liquid(calculator, x, critical.temperature[0]):
             show("caution", f"below {warmest:.0f} K the liquid may split in two, which is not modelled")
 
 
 def _warmest_unstable_liquid(calculator: Calculator, x: Array, critical_temperature: float) -> float:
-    """On the bubble line and above the triple point, to a kelvin; zero if it is stable there."""
-    triple_temperature = x @ [each.triple_temperature for each in calculator.substance.fluids]
-    temperature = np.arange(np.ceil(triple_temperature), np.fmax(critical_temperature, 0))
+    """On the bubble line and within the equation's range, to a kelvin; zero if it is stable there."""
+    min_temperature = x @ [each.min_temperature for each in calculator.substance.fluids]
+    temperature = np.arange(np.ceil(min_temperature), np.fmax(critical_temperature, 0))
     every_x = np.repeat(x[:, None], temperature.size, 1)
     found = calculator.flash(("temperature", "quality"), temperature, np.zeros(temperature.size), every_x)
     return float(np.max(temperature[found.status == Status.UNSTABLE_LIQUID] + 1, initial=0))

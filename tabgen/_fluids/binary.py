@@ -22,9 +22,10 @@ class Binary:
     departure_weight: float = 0.0
     evidence: str = "not checked against measurements"
     temperatures: tuple[float, float] = (0.0, math.inf)  # of the measurements behind the uncertainty
+    trusted_temperatures: tuple[float, float] = (0.0, math.inf)  # of a liquid
     estimated: bool = False
-    gas_only: bool = False  # nothing is known of the pair, which matters little only in a thin gas
-    doubt: str = ""  # why published parameters are not trusted
+    gas_only: bool = False  # nothing is known of the pair, which matters little only in a thin gas or for a trace
+    doubt: str = ""  # why the parameters are not trusted for a liquid
 
     def numbers(self) -> str:
         return ", ".join(f"{name} = {getattr(self, name):.7g}" for name in PARAMETERS)
@@ -43,3 +44,10 @@ def combined_reducing_state(first: Fluid, second: Fluid) -> tuple[float, float]:
     """The Lorentz-Berthelot means, which gamma_t and gamma_v multiply."""
     (t1, v1), (t2, v2) = reducing_state(first), reducing_state(second)
     return math.sqrt(t1 * t2), (math.cbrt(v1) + math.cbrt(v2)) ** 3 / 8
+
+
+def linear_gammas(first: Fluid, second: Fluid) -> tuple[float, float]:
+    """The gamma_t and gamma_v that make the reducing state the mole-fraction average of the two fluids'."""
+    (t1, v1), (t2, v2) = reducing_state(first), reducing_state(second)
+    temperature, volume = combined_reducing_state(first, second)
+    return (t1 + t2) / (2 * temperature), (v1 + v2) / (2 * volume)

@@ -45,7 +45,7 @@ def _record(name: str) -> Entry:
         **{key: library.get_fluid_param_string(name, key) for key in ("REFPROP_name", "CAS", "InChIKey")},
         "InChI": whole["INFO"].get("INCHI_STRING", ""),
         "critical_point": [state.T_critical(), state.p_critical(), state.rhomolar_critical()],
-        "triple_temperature": state.Tmin(),
+        "min_temperature": state.Tmin(),
         "reference_state": _move_to_reference_state(state),
         "reference_point": [state.T(), state.rhomolar()],
         "native_reference": [state.hmass(), state.smass()],

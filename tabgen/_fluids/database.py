@@ -1,5 +1,6 @@
 """Pure fluids from CoolProp's database."""
 
+import math
 import re
 import tomllib
 from collections import Counter
@@ -44,6 +45,7 @@ class Fluid:
     acentric_factor: float
     triple_temperature: float
     triple_pressure: float
+    min_temperature: float  # of the equation, which for a dozen fluids ends above the triple point
     max_temperature: float
     max_pressure: float
     citation: str
@@ -56,6 +58,13 @@ class Fluid:
 @cache
 def read_data(package: str, name: str) -> Entry:
     return tomllib.loads((files(package) / "data" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def _triple_pressure(equation: Entry) -> float:
+    """Usually that of the coldest saturated state. Below that, ln p is taken to go on straight against 1/T."""
+    coldest, top = (equation["STATES"][name] for name in ("sat_min_liquid", "reducing"))
+    slope = math.log(top["p"] / coldest["p"]) / (1 / top["T"] - 1 / coldest["T"])
+    return coldest["p"] * math.exp(slope * (1 / equation["Ttriple"] - 1 / coldest["T"]))
 
 
 @cache
@@ -121,8 +130,9 @@ def _load(name: str) -> Fluid:
         critical_pressure=pressure,
         critical_density=density,
         acentric_factor=equation["acentric"],
-        triple_temperature=record["triple_temperature"],
-        triple_pressure=equation["STATES"]["sat_min_liquid"]["p"],
+        min_temperature=record["min_temperature"],
+        triple_temperature=equation["Ttriple"],
+        triple_pressure=_triple_pressure(equation),
         max_temperature=equation["T_max"],
         max_pressure=equation["p_max"],
         citation=equation["BibTeX_EOS"],

@@ -15,6 +15,14 @@ from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.names import match_key
 from tabgen._vocabulary.variables import Array
 
+TRACE = 0.01  # of x_i x_j, up to which a pair with no parameters gives a flagged value
+_NOT_COVERED = {
+    r"(incomp.*|m?[ep]g\d.*|m[ep]g|.*brine.*|seawater|mitsw.*|(libr|licl|nacl|cacl2)\d*.*|(mono)?ethyleneglycol.*)": (
+        "tabgen has no brines or other incompressible liquids. CoolProp has them, in its INCOMP backend."
+    ),
+    r"(humid|moist|wet)air": "tabgen has no humid air. CoolProp has it, in HAPropsSI.",
+    r".*oil\d*|(poe|pag|pve)\d*|.*lubricant.*": "tabgen has no oils, alone or with a refrigerant.",
+}
 _REFRIGERANT_NUMBER = re.compile(r"r[45]\d\d[a-z]|r[ce]?\d+([bi]\d)?[a-fx-z]*")
 
 
@@ -89,6 +97,14 @@ class Substance:
         return [indices for indices, own in self.pairs_by_index().items() if own.gas_only]
 
 
+def is_gas_only(pairs: Sequence[tuple[int, int]], x: Array) -> Array:
+    """Whether each composition holds more than a trace of one of the pairs, which are `gas_only_pairs`."""
+    found = np.zeros(x.shape[1], bool)
+    for i, j in pairs:
+        found |= x[i] * x[j] > TRACE
+    return found
+
+
 def pure(component: Fluid | SimpleFluid) -> Substance:
     return Substance(component.name, (component,), (1.0,))
 
@@ -121,6 +137,9 @@ def _component(name: str, own: Mapping[str, SimpleFluid]) -> Fluid | SimpleFluid
     if blend := find_blend(name):
         parts = ", ".join(component.name for component in blend[1])
         raise InputError(f"fluid: {blend[0]} is a blend and cannot be a component. List {parts} instead.")
+    for pattern, reason in _NOT_COVERED.items():
+        if re.fullmatch(pattern, re.sub(r"[^a-z0-9]", "", name.lower())):
+            raise InputError(f"unknown fluid {name!r}: {reason}")
     if isomers := [each for each in fluid_names() if match_key(re.sub(r"\([EZ]\)$", "", each)) == match_key(name)]:
         raise InputError(f"unknown fluid {name!r}: name its isomer. tabgen has {' and '.join(isomers)}.")
     if _REFRIGERANT_NUMBER.fullmatch(match_key(name)):  # a similar number is no similar fluid, so none is suggested

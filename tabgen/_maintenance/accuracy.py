@@ -21,7 +21,7 @@ from tabgen._measurements.read import read_measurements
 from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.pure_fluids import choice_for
+from tabgen._transport.pure.choice import choice_for
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, UNCERTAINTIES, VISCOSITY, Array, Status
 
 # The series of pure-fluids.csv that are more than 10 % off, with the reason.
@@ -76,7 +76,7 @@ def has_own_correlation(name: str, key: str) -> bool:
 def against_coolprop(name: str, key: str) -> Array:
     pure = fluid(name)
     random = np.random.default_rng(0)
-    low = max(0.6 * pure.critical_temperature, pure.triple_temperature)
+    low = max(0.6 * pure.critical_temperature, pure.min_temperature)
     temperature = random.uniform(low, 1.2 * pure.critical_temperature, 800)
     pressure = np.append(np.geomspace(1e4, 2e7, 400), np.linspace(1e5, 2e7, 400))
     found = tabgen.properties(name, temperature=temperature, pressure=pressure, models={key: ["default", "coolprop"]})

@@ -2,7 +2,7 @@
 
 Measurements decide where there are any, and else the values that NIST's programs compute. A source gives way to a later
 one of `SOURCES` only for a clear gain, and a reference correlation that is newer than the computed values never does.
-A fit to computed values, a group's curve or a bare estimate is taken only where nothing is published for the fluid.
+A source that is `predicted` is taken only where there is no other.
 """
 
 import argparse
@@ -25,8 +25,8 @@ from tabgen._state.calculator import Calculator
 from tabgen._state.selection import select
 from tabgen._transport.critical import enhancement
 from tabgen._transport.interface import ConductivityCorrelation, Correlation
-from tabgen._transport.joined import GasAndDense
-from tabgen._transport.sources import SOURCES
+from tabgen._transport.pure.joined import GasAndDense
+from tabgen._transport.pure.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
 
 _FILES = {"measured.csv": True, "computed.csv": False, "pure-fluids.csv": False}  # whether they hold measurements
@@ -92,7 +92,7 @@ def _score(
 
 
 def _pick(candidates: Mapping[str, Correlation], score: _Score, favourite: str = "") -> str:
-    of_its_own = [name for name, each in candidates.items() if name == "nist" or not each.basis.predicted]
+    of_its_own = [name for name, each in candidates.items() if not each.basis.predicted]
     eligible = of_its_own or list(candidates)
     eligible.sort(key=lambda name: (name != favourite, bool(_GENERALISED.match(candidates[name].basis.citation))))
     year = re.search(r"-(\d{4})\b", candidates[eligible[0]].basis.citation)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tabgen._fluids.database import Entry, fluid
 from tabgen._maintenance import write_coefficients
-from tabgen._transport.csd_fit import fit_fluid, fit_interaction
+from tabgen._transport.liquid.csd_fit import fit_fluid, fit_interaction
 from tabgen._transport.parameters import coefficients
 
 

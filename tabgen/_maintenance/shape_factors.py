@@ -10,21 +10,23 @@ from scipy.optimize import least_squares
 
 from tabgen._eos.helmholtz.thermodynamics import equation_of, thermodynamics
 from tabgen._fluids.database import Entry, Fluid, fluid
+from tabgen._fluids.evidence import basis_of_equation
 from tabgen._fluids.substance import pure
 from tabgen._maintenance import write_coefficients
-from tabgen._transport.corresponding_states import MODIFIED_EUCKEN, MappedConductivity, MappedViscosity
 from tabgen._transport.critical import enhancement, typical_crossover
 from tabgen._transport.interface import Correlation
-from tabgen._transport.kinetic import scaled_potential
+from tabgen._transport.kinetic import MODIFIED_EUCKEN, scaled_potential
+from tabgen._transport.liquid.saturated import saturated_liquid
+from tabgen._transport.pure.choice import best_viscosity
+from tabgen._transport.pure.corresponding_states import MappedConductivity, MappedViscosity
 from tabgen._transport.registry import make_model
-from tabgen._transport.saturated import saturated_liquid
-from tabgen._transport.validity import basis_of_equation
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
 # With values at one density only, the shape factor is a line that returns to one at this reduced density. Anchored so
 # at 0.9 Tc, 23 fluids with known viscosities come out within 8 % on average at 0.62 Tc; with a constant, within 32 %.
 _PIVOT = 4.0
 _FROM_LATINI = {"R114": [VISCOSITY], "R115": [VISCOSITY], "R21": [VISCOSITY, CONDUCTIVITY]}
+_MEASURED = "NIST's REFPROP-tests"  # the one source whose models are all known to rest on measurements
 _LATINI_SOURCE = "the correlation that Latini et al. 1992 regressed from measurements"
 
 
@@ -81,12 +83,14 @@ def main() -> None:
     for (name, transport_property), rows in sorted(_anchors().items(), key=lambda item: item[0][1] != VISCOSITY):
         sources, *columns = zip(*rows)
         temperature, density, values = (np.array(column) for column in columns)
-        record: Entry = {"fitted_to": " and ".join(dict.fromkeys(sources))}
+        record: Entry = {"fitted_to": " and ".join(dict.fromkeys(sources)), "predicted": _MEASURED not in sources}
         if transport_property == VISCOSITY:
             viscosities[name] = found = _fit(fluid(name), temperature, density, values, None)
             record |= {"potential": found.potential, "psi": found.shape}
         else:
-            found = _fit(fluid(name), temperature, density, values, viscosities[name])
+            found = _fit(
+                fluid(name), temperature, density, values, viscosities.get(name) or best_viscosity(fluid(name))
+            )
             assert isinstance(found, MappedConductivity)
             record |= {"f_int": found.f_int, "chi": found.shape}
         tables[f'"{name}".{transport_property}'] = record

@@ -54,9 +54,9 @@ def _pure_fluid(data: Measurements) -> Entry:
     return {"a": round(a, 6), "n": round(n, 4)} | record
 
 
-def _with_parameter(rule: SurfaceTension, tension: Callable[[], tuple[Array, Array]], values: Array) -> Array:
+def _with_parameter(rule: SurfaceTension, tension: Callable[[], Array], values: Array) -> Array:
     rule.interactions = {(0, 1): {"k": values[0]}}
-    return tension()[0]
+    return tension()
 
 
 def pair_fits(sets: list[Measurements]) -> Iterator[tuple[str, Entry]]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tabgen._fluids.caveats import gas_only_caveat
+from tabgen._fluids.substance import is_gas_only
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import EQUATION, Measurements
@@ -136,7 +137,8 @@ def _deviations(data: Measurements, by_property: dict[str, list[str]], reasons: 
             label = next(iter(selection.models[transport_property]))
             yield _frame(part, label, results, calculated, results[f"{transport_property}_status"])
     if len((part := data.informing(EQUATION)).points):  # which is the same whatever the transport model
-        if part.substance.gas_only_pairs and part.points["quality"].notna().any():
+        saturated = part.points["quality"].notna().to_numpy()
+        if (saturated & is_gas_only(part.substance.gas_only_pairs, part.x)).any():
             reasons.append(f"{len(part.points)} points are left out: {gas_only_caveat(part.substance)}")
             return
         results = evaluate(part, Calculator(part.substance, select(None, part.substance)))

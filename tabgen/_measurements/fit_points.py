@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tabgen._fluids.evidence import Basis
 from tabgen._measurements import regression
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.problems import Unknowns
@@ -14,7 +15,6 @@ from tabgen._state.selection import select
 from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FITS_WITHIN_DEFAULT, make_model
-from tabgen._transport.validity import Basis
 from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import Array, Phase

@@ -38,7 +38,7 @@ def evaluate(data: Measurements, calculator: Calculator) -> dict[str, Array]:
 
     for pair, rows in data.by_state_pair():
         first, second = (data.points[name].to_numpy(float)[rows] for name in pair)
-        calculator.check_pair(pair, second)
+        calculator.check_pair(pair, second, data.x[:, rows])
         compute(pair, first, second, rows)
     stated = data.points["phase"].to_numpy()
     found = results["phase"]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tabgen._fluids.substance import Substance
-from tabgen._transport import mclinden2000
-from tabgen._transport.corresponding_states import MODIFIED_EUCKEN, Polynomial
+from tabgen._transport.blends import mclinden2000
 from tabgen._transport.interface import SinglePhases
 from tabgen._transport.kinetic import dilute_viscosity, scaled_potential
-from tabgen._transport.own_model import OwnModel
-from tabgen._transport.pure_fluids import best_viscosity
+from tabgen._transport.own.own_model import OwnModel
+from tabgen._transport.pure.choice import best_viscosity
+from tabgen._transport.pure.corresponding_states import MODIFIED_EUCKEN, Polynomial
 from tabgen._transport.registry import OWN_MODELS
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, Array

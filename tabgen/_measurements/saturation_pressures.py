@@ -17,8 +17,9 @@ from tabgen._vocabulary.variables import Array
 _ONE_ISOTHERM = 1.0  # K
 _MOST_PRESSURE = 70e6  # Pa; beyond it lies the edge of two liquids, and no bubble point
 _MOST_FOLDS = 6
-_LOST = 0.3  # the deviation that a point without a value counts as, so that no fit gains by losing points
-_STARTS = np.linspace(-0.12, 0.12, 9)  # of gamma_t, from the value at hand
+_SCANNED = 8  # points that choose a start; one without a value takes long to give up
+LOST = 0.3  # the deviation that a point without a value counts as, so that no fit gains by losing points
+_STARTS = np.concatenate([np.linspace(-0.24, 0.24, 17), np.linspace(0.3, 1.0, 8)])  # of gamma_t, from the value at hand
 
 
 def isotherms_of(temperature: Array) -> Array:
@@ -43,6 +44,11 @@ class SaturationPressures:
             self.fluids, self.temperature[kept], self.quality[kept], self.x[:, kept], self.pressure[kept]
         )
 
+    def spread(self, count: int) -> Array:
+        """The indices of at most so many points, evenly over the order of their pressures."""
+        places = (np.arange(count) + 0.5) * self.pressure.size / count
+        return np.argsort(self.pressure, kind="stable")[np.unique(places.astype(int))]
+
     def pressures(self, binary: Binary) -> Array:
         """NaN where the equation of state has no such point."""
         equation = equation_of(self.fluids, (binary,))
@@ -64,19 +70,20 @@ class SaturationPressures:
         def changed(values: Iterable[float]) -> Binary:
             return replace(binary, **dict(zip(PARAMETERS, map(float, values))))  # type: ignore[arg-type]
 
-        def misses(values: Iterable[float]) -> Array:
-            return np.nan_to_num(np.log1p(self.deviations(changed(values))), nan=_LOST)
+        def misses(values: Iterable[float], points: SaturationPressures = self) -> Array:
+            return np.nan_to_num(np.log1p(points.deviations(changed(values))), nan=LOST)
 
         start = np.array([getattr(binary, name) for name in PARAMETERS[:terms]])
         if scan:
-            start[0] = min(start[0] + _STARTS, key=lambda gamma: np.abs(misses([gamma])).sum())
-        values, spread = regression.ordinary(misses, start, np.ones(terms), precision=1e-6)
+            few = self.subset(self.spread(_SCANNED))
+            start[0] = min(start[0] + _STARTS, key=lambda gamma: np.abs(misses([gamma], few)).sum())
+        values, spread = regression.ordinary(misses, start, np.ones(terms), precision=1e-5)
         return changed(values), spread
 
-    def left_out(self, binary: Binary, terms: int, groups: Array) -> Array:
+    def left_out(self, binary: Binary, terms: int, groups: Array, most: int | None = None) -> Array:
         """Each point's deviation from a fit without its group, and with many groups without some others.
 
-        All are NaN if there is one group only, or the rest do not determine the parameters.
+        All are NaN if there is one group only, or the rest do not determine the parameters. A fit takes `most` points.
         """
         found = np.full(groups.size, np.nan)
         folds = groups % _MOST_FOLDS
@@ -84,7 +91,8 @@ class SaturationPressures:
             if np.sum(folds != fold) < terms:
                 return np.full(groups.size, np.nan)
             try:
-                without, _ = self.subset(folds != fold).fitted(binary, terms, scan=False)
+                others = self.subset(folds != fold)
+                without, _ = (others.subset(others.spread(most)) if most else others).fitted(binary, terms, scan=False)
             except InputError:
                 return np.full(groups.size, np.nan)
             found[folds == fold] = self.subset(folds == fold).deviations(without)

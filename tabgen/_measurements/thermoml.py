@@ -220,7 +220,7 @@ class _Equilibrium(NamedTuple):
     known: list[tuple[_Meaning, float]]
 
 
-class _Points:
+class _Gathered:
     """Those of one file.
 
     NIST gives an equilibrium's pressure in one block and its vapour's composition in another, at the same temperature
@@ -298,7 +298,7 @@ def measurements_in(text: str, path: object, skipped: Skipped) -> list[Measureme
     abouts = [each for block in blocks for each in block.findall("{*}Property")]
     if not any(map(_is_compared, abouts)):
         raise InputError(f"{path} holds no ThermoML data on {', '.join(PROPERTIES)}.")
-    points = _Points(compounds, skipped)
+    points = _Gathered(compounds, skipped)
     try:
         for block in blocks:
             points.add_block(block)

@@ -63,7 +63,9 @@ class Kernel:
     def _folder(self, signature: tuple[object, ...]) -> Path:
         root = Path(numba.config.CACHE_DIR or cache_folder()) / "kernels"  # type: ignore[attr-defined]
         settings = self.options, _patches(), numba.__version__, sys.version_info[:2]
-        return root / f"{self.name}-{fingerprint(self.function, signature, *settings)}"
+        # numba's index imports these, so it cannot be read once one of them has moved.
+        origins = self.function.__module__, [getattr(each, "instance_class", None) for each in signature]
+        return root / f"{self.name}-{fingerprint(self.function, signature, origins, *settings)}"
 
     def _loaded(self, signature: tuple[object, ...]) -> Any:
         folder = self._folder(signature)

@@ -7,8 +7,8 @@ import numpy as np
 from tabgen._derived.source import WARMING
 from tabgen._eos.flash.results import Flashed, single_phases
 from tabgen._eos.helmholtz.thermodynamics import equation_of
-from tabgen._fluids.caveats import gas_only_caveat
-from tabgen._fluids.substance import Substance
+from tabgen._fluids.caveats import doubt_caveat, gas_only_caveat
+from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._state.coexistence import two_phase_results
 from tabgen._state.density_slopes import density_slopes
@@ -86,7 +86,8 @@ class Calculator:
             self.names = [name for name in self.names if name in {*asked, *slopes}]
         needed = {each for name in self.names for each in describe(name).models}
         self.transport = Transport(substance, selection, asked, needed)
-        self.has_status = any(name.endswith(("status", "uncertainty")) for name in self.names)
+        self.doubts = doubt_caveat(substance)  # for a warning, if a state is flagged
+        self.has_status = bool(self.doubts) or any(name.endswith(("status", "uncertainty")) for name in self.names)
         self.names += [] if "status" in self.names else ["status"]
         if substance.has_equation:
             equation = equation_of(substance.fluids, substance.binaries)
@@ -103,14 +104,13 @@ class Calculator:
             self.as_one_phase(single_phases(temperature, np.ones(1)), x)
             self.flash(("temperature", "density"), temperature, np.full(1, np.nan), x)
 
-    def check_pair(self, pair: Pair, second: Array) -> None:
+    def check_pair(self, pair: Pair, second: Array, x: Array) -> None:
         if not self.substance.has_equation and (pair != ("temperature", "quality") or np.any(second > 0)):
             raise InputError(
                 f"{self.substance.name} has no equation of state, so only its saturated liquid is known. "
                 "Give temperature, and quality = 0."
             )
-
-        if self.gas_only and "quality" in pair:
+        if self.gas_only and "quality" in pair and is_gas_only(self.gas_only, x).all():
             raise InputError(f"quality: {gas_only_caveat(self.substance)}")
 
     def __call__(
@@ -187,7 +187,7 @@ class Calculator:
             states.phase = np.full(found.density.size, Phase.LIQUID if liquid else Phase.VAPOR, np.int8)
         if "phase" in self.names:
             values["phase"] = states.phase
-        status = self.status.of_one_phase(found, thermo.pressure, x) if self.has_status else found.status
+        status = self.status.of_one_phase(found, states) if self.has_status else found.status
         status = raised(status, Status.UNDEFINED, unphysical)
         values |= self.transport(states, status)
         values |= self._saturation_uncertainty(found, x)

@@ -11,6 +11,7 @@ from tabgen._vocabulary.composition import converted, fraction_name
 from tabgen._vocabulary.variables import (
     OF_EACH_PHASE,
     PHASES,
+    TENSION_UNCERTAINTY,
     TRANSPORT,
     TWO_PHASE_VARIABLES,
     Array,
@@ -69,7 +70,11 @@ def two_phase_results(models: PhaseModels, found: Flashed, phases: Coexisting) -
     vapor_volume = phases.vapor_amount / phases.vapor_density
     results["void_fraction"] = vapor_volume / (vapor_volume + (1 - phases.vapor_amount) / phases.liquid_density)
     results["equilibrium_speed_of_sound"] = phases.speed_of_sound
-    results["surface_tension"], results["surface_tension_status"] = models.surface_tension(found.temperature, phases)
+    rule = models.surface_tension
+    results["surface_tension"] = tension = rule(found.temperature, phases)
+    results["surface_tension_status"] = rule.status(found.temperature, phases.liquid_x)
+    with np.errstate(divide="ignore"):
+        results[TENSION_UNCERTAINTY] = rule.uncertainty(found.temperature, phases.liquid_x, tension)
 
     everywhere = {}
     for name, values in results.items():

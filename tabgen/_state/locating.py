@@ -6,7 +6,7 @@ from tabgen._eos.flash.batch import Flash
 from tabgen._eos.flash.results import Coexisting, Flashed
 from tabgen._eos.helmholtz.blocks import reducing_state
 from tabgen._eos.helmholtz.equation import Equation
-from tabgen._fluids.substance import Substance
+from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._numerics.jit import as_compiled_for
 from tabgen._transport.interface import SinglePhases
 from tabgen._vocabulary.composition import weighted
@@ -43,10 +43,10 @@ class Locator:
         return found, phases
 
     def _unknown(self, found: Flashed, x: Array) -> Array:
-        """Of a pair without parameters, all but the thin gas."""
+        """Of a pair without parameters, all but a trace and the thin gas."""
         _, volume = reducing_state(self.equation.reducing, as_compiled_for(x))
         thin = (found.region == Region.ONE_PHASE) & (found.density * volume < _THIN)
-        return np.any([x[i] * x[j] > 0 for i, j in self.gas_only], axis=0) & ~thin
+        return is_gas_only(self.gas_only, x) & ~thin
 
 
 def _discard(found: Flashed, phases: Coexisting, where: Array) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tabgen._derived.source import WARMING, Arrays
 from tabgen._eos.boundary.critical_point import critical_points
-from tabgen._fluids.substance import Substance
+from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import count_statuses, status_caveats
@@ -34,13 +34,16 @@ class ModelSource:
         check_physical(state)
         pair = state_pair(split_keys(state)[0], MODEL_PAIRS)
         first, second = state[pair[0]], state[pair[1]]
-        self.calculator.check_pair(pair, second)
-        two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
         x = self._composition(state, first.size)
+        self.calculator.check_pair(pair, second, x)
+        two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
         results = in_any_order(
             self.calculator, pair, first, second, x, two_phase, None if "quality" in pair else self.phase
         )
-        if results["status"].max(initial=0) >= Status.UNSTABLE_LIQUID.value:
+        worst = results["status"].max(initial=0)
+        if worst >= Status.PREDICTED.value:
+            warn(self.calculator.doubts)
+        if worst >= Status.UNSTABLE_LIQUID.value:
             warn(*status_caveats(count_statuses(results["status"])))
         for own in {TWO_PHASE_STATUS[name] for name in names if name in TWO_PHASE_STATUS}:
             results["status"] = labels.with_status(
@@ -54,8 +57,9 @@ class ModelSource:
     def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
         pair = ("pressure", "quality")
         second = np.full(pressure.size, quality)
-        self.calculator.check_pair(pair, second)
-        return self.calculator.flash(pair, pressure, second, self._composition(fractions, pressure.size)).temperature
+        x = self._composition(fractions, pressure.size)
+        self.calculator.check_pair(pair, second, x)
+        return self.calculator.flash(pair, pressure, second, x).temperature
 
     def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
         check_physical(fractions)
@@ -63,8 +67,9 @@ class ModelSource:
         molar_mass = weighted(self.substance.molar_masses, x) * np.ones(count)
         if name == "molar_mass":
             return molar_mass
-        self.calculator.check_pair(("temperature", "quality"), np.zeros(1))  # which needs what a critical point does
+        self.calculator.check_pair(("temperature", "quality"), np.zeros(1), x)  # a critical point needs the same
         found = getattr(critical_points(self.calculator.equation, x), name.removeprefix("critical_")) * np.ones(count)
+        found[is_gas_only(self.calculator.gas_only, x)] = np.nan
         return found * molar_mass if name == "critical_density" else found
 
 

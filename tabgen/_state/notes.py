@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tabgen._fluids.caveats import estimate_caveat
+from tabgen._fluids.caveats import doubt_caveat, estimate_caveat
 from tabgen._state.calculator import Calculator
 from tabgen._state.reference_state import reference_text
 from tabgen._vocabulary.variables import Array, Status
@@ -13,13 +13,13 @@ def provenance(calculator: Calculator) -> dict[str, str]:
     substance = calculator.substance
     notes = {"fluid": substance.name}
     if substance.has_equation:
-        lines = [f"{name}: {basis}" for name, basis in zip(substance.names, calculator.status.bases)]
+        lines = [f"{name}: {basis}" for name, basis in zip(substance.names, calculator.status.evidence.fluids)]
         lines += [f"{names}: {pair.source}" for names, pair in substance.pairs().items()]
         lines += [f"{names}: {pair.numbers()}; {pair.evidence}" for names, pair in substance.own_pairs]
         notes["equation_of_state"] = "\n".join(lines)
         notes["reference_state"] = reference_text(substance, calculator.reference)
         notes["surface_tension_models"] = "\n".join(calculator.surface_tension.describe())
-    if caveat := estimate_caveat(substance):
+    if caveat := f"{estimate_caveat(substance)} {doubt_caveat(substance)}".strip():
         notes["estimated_parameters"] = caveat
     for name, models in calculator.selection.models.items():
         lines = [f"{label}: {line}" for label, model in models.items() for line in model.describe()]

@@ -34,6 +34,7 @@ from tabgen._vocabulary.variables import (
     DERIVED,
     OF_COMPOSITION,
     PHASES,
+    TENSION_UNCERTAINTY,
     UNCERTAINTIES,
     Array,
 )
@@ -117,7 +118,7 @@ class _Setup:
         self.stored = {name: phase_fraction_name(name, spellings) or name for name in names or usual_results(substance)}
         known = usual_results(substance) + ["molar_mass"]
         if substance.has_equation:
-            known += [*two_phase_names(substance), *DENSITY_SLOPES, *DERIVED, *UNCERTAINTIES]
+            known += [*two_phase_names(substance), *DENSITY_SLOPES, *DERIVED, *UNCERTAINTIES, TENSION_UNCERTAINTY]
         if wrong := [name for name, own in self.stored.items() if own not in known]:
             raise unknown_variable("variable", wrong[0], known)
         asked = basic_names(self.stored.values(), ModelSource.own_names)

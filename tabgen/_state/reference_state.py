@@ -61,7 +61,7 @@ def _to_convention(equation: Equation, substance: Substance, reference: Referenc
     x = np.array(reference.mole_fractions)[:, None] if reference.mole_fractions else np.eye(len(substance.components))
     given = np.full(x.shape[1], convention.value)
     found = Flash(equation)((convention.given, "quality"), given, np.zeros(given.size), x)
-    frozen = found.temperature < np.array([pure.triple_temperature for pure in substance.fluids]) @ x - 0.02
+    frozen = found.temperature < np.array([pure.min_temperature for pure in substance.fluids]) @ x - 0.02
     if (lacking := np.isnan(found.enthalpy) | frozen).any():
         name = substance.name if reference.mole_fractions else substance.names[int(np.argmax(lacking))]
         raise InputError(f"reference_state: {name} has no liquid at the state of {convention.text}. Choose another.")

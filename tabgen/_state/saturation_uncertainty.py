@@ -14,6 +14,7 @@ from tabgen._fluids.substance import Substance
 from tabgen._vocabulary.variables import Array
 
 _OF_PURE_FLUIDS = 0.005
+_EQUIMOLAR = 0.25  # the weight of like fluids. Towards a pure end, measured errors fall only as its root
 _A_KELVIN = 0.001  # of A, beyond the temperatures that were measured
 
 
@@ -38,5 +39,6 @@ def saturation_pressure_uncertainty(substance: Substance, temperature: Array, z:
     squares = np.where(np.isnan(temperature), np.nan, _OF_PURE_FLUIDS**2)
     for pair, binary in substance.pairs_by_index().items():
         beyond = temperature - np.clip(temperature, *binary.temperatures)
-        squares = squares + weights[pair] ** 2 * (binary.uncertainty**2 + (_A_KELVIN * beyond) ** 2)
+        weight = np.maximum(weights[pair], np.sqrt(_EQUIMOLAR * weights[pair]))
+        squares = squares + weight**2 * (binary.uncertainty**2 + (_A_KELVIN * beyond) ** 2)
     return np.sqrt(squares)

@@ -13,7 +13,7 @@ import tomli_w
 from tabgen._derived.recipes import without_last_fraction
 from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.caveats import gas_only_caveat
-from tabgen._fluids.substance import SimpleFluid, Substance, resolve
+from tabgen._fluids.substance import SimpleFluid, Substance, is_gas_only, resolve
 from tabgen._format.access import is_store
 from tabgen._format.layout import Layout, open_table
 from tabgen._reading.text import parse_toml, read_bytes, read_toml
@@ -129,12 +129,12 @@ def parse_config(given: Mapping[str, object], folder: Path) -> Config:
     output = checked_keys(table.get("output", {}), "output", ["variables", "dtype", *_TEXTS, "licence"])
     variables = _variables(output.get("variables"), substance, pair)
     calculator = Calculator(substance, select(table.get("models"), substance, folder, stored), reference, variables)
-    if calculator.gas_only:
+    if is_gas_only(calculator.gas_only, x).any():
         raise InputError(
             f"fluid: a table needs the phase boundary, but {gas_only_caveat(substance)} `properties` gives them."
         )
     axes = tuple(_with_critical_points(axis, calculator, x) for axis in axes)
-    calculator.check_pair(pair, np.array(axes[-1].high))
+    calculator.check_pair(pair, np.array(axes[-1].high), x)
     if "licence" in output:
         output["license"] = output.pop("licence")
     texts = {key: _text(output[key], f"output.{key}") for key in _TEXTS if key in output}

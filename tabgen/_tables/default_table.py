@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import filelock
 import xarray as xr
 
-from tabgen._fluids.caveats import caveats
+from tabgen._fluids.caveats import caveats, doubt_caveat
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._format.checksum import check_integrity
 from tabgen._format.layout import open_table
@@ -45,7 +45,7 @@ def table(fluid: str | Sequence[str], *, reference_state: str | None = None) -> 
         / f"{without_punctuation(substance.name)[:60]}-{sha256(what.encode()).hexdigest()[:16]}.nc"
     )
     if (found := _whole_table(path)) is not None:
-        warn(*caveats(substance, reference_state is not None))
+        warn(*caveats(substance, reference_state is not None), doubt_caveat(substance))
         return found
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -21,7 +21,7 @@ from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import Config
 from tabgen._vocabulary.composition import converted, weighted
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY, Pair
-from tabgen._vocabulary.variables import VARIABLES, Array, Status, describe
+from tabgen._vocabulary.variables import TENSION_UNCERTAINTY, VARIABLES, Array, Status, describe
 
 # Nodes along each share, the depth and the position, by the number of fractions that vary.
 _SURFACE_NODES = {0: (0, 481, 25), 1: (49, 129, 13), 2: (15, 65, 9), 3: (8, 49, 7), 4: (5, 33, 7)}
@@ -163,7 +163,7 @@ class _SurfaceNodes:
             surface = {
                 name: self._joined(name, dense[name], inside[name], light[name], narrow)
                 for name in inside
-                if name != "density"
+                if name not in ("density", TENSION_UNCERTAINTY)
             }
         return surface | dict(zip(EDGES, (dense["density"][..., 0], light["density"][..., 0])))
 

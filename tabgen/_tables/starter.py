@@ -46,7 +46,7 @@ def default_temperatures(substance: Substance) -> tuple[float, float]:
     critical = _mean(substance, [each.critical_temperature for each in substance.components])
     if not substance.has_equation:
         return round(0.45 * critical), round(0.75 * critical)
-    triple = [each.triple_temperature for each in substance.fluids]
+    triple = [each.min_temperature for each in substance.fluids]
     frozen = _mean(substance, triple) if substance.mole_fractions else max(triple)
     limit = _mean(substance, [each.max_temperature for each in substance.fluids])
     low = max(min(math.floor(0.6 * critical), _COLDEST), _rounded(frozen, 6, up=True))
@@ -57,7 +57,7 @@ def default_densities(substance: Substance, coldest: float) -> tuple[float, floa
     """From well below the saturated vapour to compressed liquid, both at the coldest temperature."""
     liquids, vapors = [], []
     for each in substance.fluids:  # a supercritical component is taken a little below its critical point
-        temperature = np.clip([coldest] * 2, each.triple_temperature, 0.9 * each.critical_temperature)
+        temperature = np.clip([coldest] * 2, each.min_temperature, 0.9 * each.critical_temperature)
         found = Flash(equation_of((each,)))(
             ("temperature", "quality"), temperature, np.array([0.0, 1.0]), np.ones((1, 2))
         )

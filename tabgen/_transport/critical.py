@@ -71,8 +71,18 @@ def enhancement(
 ) -> Array:
     """`parameters` holds one row of `Crossover.reduced` per component."""
     mixed = Reduced._make(_mix(parameters, x))
+    return _enhancement(mixed, temperature, state, _of_mixed(mixed, equation, temperature, x, state), viscosity)
+
+
+def correlation_length(
+    parameters: Array, equation: Equation, temperature: Array, x: Array, state: Thermodynamics
+) -> Array:
+    return _of_mixed(Reduced._make(_mix(parameters, x)), equation, temperature, x, state)
+
+
+def _of_mixed(mixed: Reduced, equation: Equation, temperature: Array, x: Array, state: Thermodynamics) -> Array:
     at_reference = residual_energy(equation, mixed.reference_tau, state.delta, x)
-    return _enhancement(mixed, equation.gas_constant, temperature, state, at_reference, viscosity)
+    return _correlation_length(mixed, equation.gas_constant, temperature, state, at_reference)
 
 
 @kernel
@@ -89,23 +99,25 @@ def _mix(parameters: Array, x: Array) -> Array:
 
 
 @kernel
-def _enhancement(
-    mixed: Reduced,
-    gas_constant: float,
-    temperature: Array,
-    state: Thermodynamics,
-    at_reference: Residual,
-    viscosity: Array,
+def _correlation_length(
+    mixed: Reduced, gas_constant: float, temperature: Array, state: Thermodynamics, at_reference: Residual
 ) -> Array:
-    scale, exponent, xi_0, cutoff = mixed.scale, mixed.exponent, mixed.xi_0, mixed.cutoff_length
-    critical_delta, r_0, mass = mixed.critical_delta, mixed.r_0, mixed.molar_mass
-    xi, out = np.empty(temperature.size), np.empty(temperature.size)
-    drho_dp, delta, tau, cp, cv, density = state.drho_dp, state.delta, state.tau, state.cp, state.cv, state.density
+    scale, exponent, xi_0, mass = mixed.scale, mixed.exponent, mixed.xi_0, mixed.molar_mass
+    drho_dp, delta, tau = state.drho_dp, state.delta, state.tau
     a_d, a_dd = at_reference.a_d, at_reference.a_dd
+    xi = np.empty(temperature.size)
     for k in range(xi.size):
         softness = min(drho_dp[k] * gas_constant * temperature[k] / mass[k], _STIFFEST)
         bracket = scale[k] * delta[k] * tau[k] * (softness - 1.0 / (1.0 + a_d[k] + a_dd[k]))
         xi[k] = xi_0[k] * exp(exponent[k] * log(bracket)) if bracket > 1e-20 else 0.0  # eq. 10
+    return xi
+
+
+@kernel
+def _enhancement(mixed: Reduced, temperature: Array, state: Thermodynamics, xi: Array, viscosity: Array) -> Array:
+    cutoff, critical_delta, r_0 = mixed.cutoff_length, mixed.critical_delta, mixed.r_0
+    delta, cp, cv, density = state.delta, state.cp, state.cv, state.density
+    out = np.empty(temperature.size)
     for k in range(xi.size):
         y = xi[k] / cutoff[k]
         ratio = cv[k] / cp[k]

@@ -8,66 +8,85 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from tabgen._fluids.database import Fluid
+from tabgen._fluids.evidence import EVERYWHERE, Evidence, PairBasis
 from tabgen._fluids.substance import Substance
-from tabgen._transport.blend_rules import double_sum, harmonic_mean_of_squares, mass_weighted_sum, scaled_components
+from tabgen._transport.blends.pair_kinds import described_pairs
+from tabgen._transport.blends.residuals import (
+    double_sum,
+    harmonic_mean_of_squares,
+    mass_weighted_sum,
+    scaled_components,
+)
+from tabgen._transport.blends.solutions import pair_evidence, solutions_in
 from tabgen._transport.critical import enhancement
 from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, SinglePhases, Values
 from tabgen._transport.kinetic import mix_dilute
 from tabgen._transport.parameters import Fit, find_fit
-from tabgen._transport.pure_fluids import best_conductivity, best_viscosity
-from tabgen._transport.validity import status_within
+from tabgen._transport.pure.choice import best_conductivity, best_viscosity
+from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
 
 Part = TypeVar("Part", bound=Correlation)
 
 
 class _FromComponents(Generic[Part]):
+    result = ""
     rule = ""
 
     def __init__(self, substance: Substance, correlations: Sequence[Part], fits: tuple[Fit, ...]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
-        self.bases = [correlation.basis for correlation in correlations]
         pairs = {(i, j): find_fit(fits, "binary", a, b) for (i, a), (j, b) in combinations(enumerate(self.names), 2)}
         self.binary = {pair: fit for pair, fit in pairs.items() if fit}
+        solutions = solutions_in(substance.fluids, self.result)
+        self.solutions = [solution for pair, solution in solutions.items() if pair not in self.binary]
+        self.pairs = pair_evidence(substance.fluids, self.result)
+        bases = {pair: own.basis for pair, own in self.pairs.items()}
+        bases |= {pair: PairBasis(True, EVERYWHERE, fit=fit.basis) for pair, fit in self.binary.items()}
+        self.evidence = Evidence([correlation.basis for correlation in correlations], bases)
 
     def describe(self) -> list[str]:
-        lines = [f"{name}: {basis}" for name, basis in zip(self.names, self.bases)]
+        lines = [f"{name}: {basis}" for name, basis in zip(self.names, self.evidence.fluids)]
         if len(lines) > 1:
-            lines.append(f"blend: {self.rule}; checked against measurements for HFC blends, not for HFO blends")
-        return lines + [f"{'/'.join(fit.fluids)}: {fit.basis}" for fit in self.binary.values()]
+            lines.append(f"blend: {self.rule}")
+        texts = {pair: own.text for pair, own in self.pairs.items()}
+        texts |= {pair: str(fit.basis) for pair, fit in self.binary.items()}
+        return lines + described_pairs(self.names, texts)
 
-    def status(self, states: SinglePhases) -> Array:
-        status = status_within(self.bases, states.temperature, states.thermodynamics.pressure, states.x)
-        for (i, j), fit in self.binary.items():
-            both = states.x[i] * states.x[j] > 0
-            own = status_within([fit.basis], states.temperature, states.thermodynamics.pressure, states.x[:1])
-            status = np.where(both, np.maximum(status, own), status)
-        return status
-
-    def binary_factor(self, x: Array) -> Array:
-        return np.exp(sum(fit.values["k"][0] * x[i] * x[j] for (i, j), fit in self.binary.items()))
+    def pair_factor(self, states: SinglePhases) -> Array:
+        """On the residual part, from the user's fits and for solutions in water."""
+        x = states.x
+        factor = np.exp(sum(fit.values["k"][0] * x[i] * x[j] for (i, j), fit in self.binary.items()))
+        for solution in self.solutions:
+            mass_fractions = converted(x, self.molar_masses, "mole", "mass")
+            factor = factor * solution.transport_factor(states.temperature, states.thermodynamics.delta, mass_fractions)
+        return factor
 
 
 class DefaultViscosity(_FromComponents[Correlation]):
+    result = VISCOSITY
     rule = "Wilke's rule, and corresponding states with a harmonic mean of the components' residuals"
 
     def __init__(self, substance: Substance, fits: tuple[Fit, ...] = ()) -> None:
         super().__init__(substance, [best_viscosity(pure, fits) for pure in substance.fluids], fits)
 
     def __call__(self, states: SinglePhases) -> Values:
+        dilute = self.dilute(states)
+        return Values(dilute + self.residual(states, dilute), states.status_by(self.evidence))
+
+    def dilute(self, states: SinglePhases) -> Array:
         dilutes = [correlation.dilute(states.temperature) for correlation in self.correlations]
-        dilute = dilutes[0] if len(dilutes) == 1 else mix_dilute(dilutes, dilutes, self.molar_masses, states.x)
-        return Values(dilute + self.residual(states, dilute), self.status(states))
+        return dilutes[0] if len(dilutes) == 1 else mix_dilute(dilutes, dilutes, self.molar_masses, states.x)
 
     def residual(self, states: SinglePhases, dilute: Array) -> Array:
         if len(self.correlations) == 1:
             return self.correlations[0].residual(states.temperature, states.density)
         mean = partial(harmonic_mean_of_squares, floor=dilute)
-        return double_sum(scaled_components(states, self.correlations), mean) * self.binary_factor(states.x)
+        return double_sum(scaled_components(states, self.correlations), mean) * self.pair_factor(states)
 
 
 class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
+    result = CONDUCTIVITY
     rule = "Mason and Saxena's rule, and corresponding states with mass-weighted residuals"
 
     def __init__(
@@ -84,21 +103,26 @@ class DefaultConductivity(_FromComponents[ConductivityCorrelation]):
 
     def __call__(self, states: SinglePhases) -> Values:
         temperature, x = states.temperature, states.x
-        dilute, *others = dilutes = [correlation.dilute(temperature) for correlation in self.correlations]
-        if others:
-            dilute = mix_dilute(dilutes, [own.dilute(temperature) for own in self.viscosities], self.molar_masses, x)
+        dilute = self.dilute(states)
         residual = self.residual(states)
         viscosity = states.viscosity
         if own := self.own_viscosity:
             viscosity = own.dilute(temperature) + own.residual(temperature, states.density)
         critical = enhancement(self.crossover, states.equation, temperature, x, states.thermodynamics, viscosity)
-        return Values(dilute + residual + critical, self.status(states), Parts(dilute, residual, critical))
+        return Values(dilute + residual + critical, states.status_by(self.evidence), Parts(dilute, residual, critical))
+
+    def dilute(self, states: SinglePhases) -> Array:
+        dilutes = [correlation.dilute(states.temperature) for correlation in self.correlations]
+        if len(dilutes) == 1:
+            return dilutes[0]
+        viscosities = [own.dilute(states.temperature) for own in self.viscosities]
+        return mix_dilute(dilutes, viscosities, self.molar_masses, states.x)
 
     def residual(self, states: SinglePhases) -> Array:
         if len(self.correlations) == 1:
             return self.correlations[0].residual(states.temperature, states.density)
         components = scaled_components(states, self.correlations)
-        return mass_weighted_sum(components, self.molar_masses, states.x) * self.binary_factor(states.x)
+        return mass_weighted_sum(components, self.molar_masses, states.x) * self.pair_factor(states)
 
 
 def one_fluid(

@@ -9,9 +9,9 @@ from tabgen._eos.boundary.phase_names import critical_or_reducing, name_phases
 from tabgen._eos.flash.results import Flashed
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, thermodynamics
+from tabgen._fluids.evidence import Basis, Evidence, is_like_a_liquid
 from tabgen._transport.conformal import Conformal, component_states
 from tabgen._transport.critical import Crossover
-from tabgen._transport.validity import Basis
 from tabgen._vocabulary.variables import Array, Phase
 
 
@@ -53,6 +53,13 @@ class SinglePhases:
     @cached_property
     def liquid(self) -> Array:
         return self.phase == Phase.LIQUID.value
+
+    @cached_property
+    def like_a_liquid(self) -> Array:
+        return is_like_a_liquid(self.thermodynamics.tau, self.thermodynamics.delta)
+
+    def status_by(self, evidence: Evidence) -> Array:
+        return evidence.status(self.temperature, self.thermodynamics.pressure, self.x, self.like_a_liquid)
 
     @cached_property
     def components(self) -> list[Conformal]:

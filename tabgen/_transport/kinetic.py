@@ -8,6 +8,8 @@ from tabgen._fluids.database import Fluid
 from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
+MODIFIED_EUCKEN = 1.32e-3  # f_int in the absence of data
+
 
 def scaled_potential(pure: Fluid) -> tuple[float, float]:
     """Lennard-Jones sigma (nm) and epsilon/k (K) scaled from R134a's: McLinden et al. 2000, eqs. 6-7."""
@@ -24,7 +26,7 @@ def dilute_viscosity(temperature: Array, molar_mass: float, sigma: float, epsilo
     return 26.69e-9 * np.sqrt(1e3 * molar_mass * temperature) / (sigma**2 * collision)
 
 
-def dilute_conductivity(equation: Equation, temperature: Array, viscosity: Array, f_int: Array) -> Array:
+def dilute_conductivity(equation: Equation, temperature: Array, viscosity: Array, f_int: Array | float) -> Array:
     """McLinden et al. 2000, eqs. 3-4. The paper's f_int includes a factor 1e-3 for its units."""
     internal_heat_capacity = ideal_gas(equation, temperature, np.ones((1, temperature.size))).cv - 1.5
     specific_gas_constant = GAS_CONSTANT / equation.components["molar_mass"][0]

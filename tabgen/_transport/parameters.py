@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tabgen._fluids.database import Entry, read_data
-from tabgen._transport.validity import Basis
+from tabgen._fluids.evidence import Basis
 from tabgen._vocabulary.variables import Array
 
 

@@ -5,18 +5,18 @@ from functools import partial
 from typing import NamedTuple
 
 from tabgen._fluids.substance import Substance
-from tabgen._transport.coolprop import CoolPropModel
+from tabgen._transport.blends.mclinden2000 import huber1992, mclinden2000
+from tabgen._transport.blends.scaled_models import ScaledConductivity, ScaledViscosity
 from tabgen._transport.default import DefaultConductivity, DefaultViscosity, one_fluid
-from tabgen._transport.filippov import Filippov
 from tabgen._transport.interface import TransportModel
-from tabgen._transport.latini1992 import Latini
-from tabgen._transport.lin1992 import LinPate
-from tabgen._transport.mclinden2000 import huber1992, mclinden2000
-from tabgen._transport.own_model import OwnModel
+from tabgen._transport.liquid.filippov import Filippov
+from tabgen._transport.liquid.latini1992 import Latini
+from tabgen._transport.liquid.lin1992 import LinPate
+from tabgen._transport.own.own_model import OwnModel
+from tabgen._transport.own.user_interface import Model
 from tabgen._transport.parameters import Fit
-from tabgen._transport.perkins import perkins2000, perkins2011
-from tabgen._transport.scaled_models import ScaledConductivity, ScaledViscosity
-from tabgen._transport.user_interface import Model
+from tabgen._transport.pure.coolprop import CoolPropModel
+from tabgen._transport.pure.perkins import perkins2000, perkins2011
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, VISCOSITY
 

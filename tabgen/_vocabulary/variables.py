@@ -65,6 +65,7 @@ class Variable:
 
 
 CONDUCTIVITY, VISCOSITY = TRANSPORT = ("thermal_conductivity", "viscosity")
+SURFACE_TENSION = "surface_tension"
 CONDUCTIVITY_PARTS = tuple(f"{CONDUCTIVITY}_{part}" for part in ("dilute", "residual", "critical"))
 
 VARIABLES = {
@@ -151,6 +152,7 @@ TWO_PHASE_VARIABLES = {
     "equilibrium_speed_of_sound": Variable("m s-1", "speed of sound of phases in equilibrium"),
     "surface_tension_status": Variable("1", "status of surface tension", flags=Status),
 }
+TENSION_UNCERTAINTY = "surface_tension_uncertainty"  # which no table holds
 # The status of a two-phase result, where it has one of its own. Asking for the result brings that into `status`.
 TWO_PHASE_STATUS = {"surface_tension": "surface_tension_status"} | {
     f"{phase}_{name}": f"coexisting_{name}_status" for phase in PHASES for name in TRANSPORT
@@ -166,6 +168,8 @@ def find_variable(name: str) -> Variable | None:
     if match := PHASE_FRACTION_NAME.fullmatch(name):
         long_name = f"{match[2]} fraction of {match[3]} in the coexisting {match[1]}"
         return Variable("1", long_name, least_scale=0.01)
+    if name == TENSION_UNCERTAINTY:
+        return Variable("1", "relative uncertainty (95 %) of surface tension")
     return _NAMED.get(name)
 
 
@@ -176,7 +180,8 @@ def describe(name: str) -> Variable:
 
 
 def is_two_phase(name: str) -> bool:
-    return name in TWO_PHASE_VARIABLES or name in _COEXISTING_STATUS or bool(PHASE_FRACTION_NAME.fullmatch(name))
+    is_listed = name in TWO_PHASE_VARIABLES or name in _COEXISTING_STATUS or name == TENSION_UNCERTAINTY
+    return is_listed or bool(PHASE_FRACTION_NAME.fullmatch(name))
 
 
 def model_dimension(transport_property: str) -> str:

@@ -70,6 +70,15 @@ def checkout(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_kernel_that_moved_to_another_folder_compiles_again(checkout):
+    assert checkout.answer() == (12, 1)
+    package = checkout.folder / "tabgen"
+    (package / "_sample_kernel.py").rename(package / "_fluids" / "_sample_kernel.py")
+    *notices, result = checkout.run(ASK.replace("tabgen._sample_kernel", "tabgen._fluids._sample_kernel"))
+    assert (float(result), len(notices)) == (12, 1)
+
+
+@pytest.mark.slow
 def test_an_edit_compiles_again_and_a_rewording_does_not(checkout):
     assert checkout.answer() == (12, 1)
     checkout.edit("kernel", "What is asked.", "The answer.")

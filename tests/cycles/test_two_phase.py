@@ -94,7 +94,7 @@ def test_defined_on_and_inside_the_envelope_only(table):
 @pytest.mark.parametrize("fluid", ["R134a", "R32", "Ammonia", "Propane", "CO2", "R1234yf", "Water"])
 def test_surface_tension_of_pure_fluids_is_coolprops(fluid):
     pure = resolve(fluid).fluids[0]
-    temperature = np.linspace(pure.triple_temperature + 1, 0.98 * pure.critical_temperature, 9)
+    temperature = np.linspace(pure.min_temperature + 1, 0.98 * pure.critical_temperature, 9)
     found = tabgen.properties(fluid, temperature=temperature, quality=0.5, variables="surface_tension")
     close(found.surface_tension, CoolProp.PropsSI("I", "T", temperature, "Q", 0, pure.coolprop_name), 1e-12)
 

@@ -6,8 +6,8 @@ import tabgen
 from tabgen._fluids.database import fluid
 from tabgen._fluids.substance import resolve
 from tabgen._maintenance import accuracy
-from tabgen._transport.csd import Csd
-from tabgen._transport.csd_fit import fit_fluid
+from tabgen._transport.liquid.csd import Csd
+from tabgen._transport.liquid.csd_fit import fit_fluid
 from tabgen._transport.parameters import coefficients
 from tabgen._transport.registry import make_model
 from tabgen._vocabulary.composition import weighted

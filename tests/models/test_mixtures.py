@@ -104,10 +104,10 @@ def test_a_gas_is_not_returned_where_it_would_condense():
 
 
 def test_no_estimate_for_molecules_unlike_any_that_estimates_draw_on():
-    pair, fraction = ["Ammonia", "Water"], {"mass_fraction_Ammonia": 0.2548}
-    with pytest.raises(tabgen.InputError, match="Ammonia/Water.*unlike any"):
+    pair, fraction = ["R134a", "Water"], {"mass_fraction_R134a": 0.2548}
+    with pytest.raises(tabgen.InputError, match="R134a/Water.*unlike any"):
         tabgen.properties(pair, pressure=101325, quality=0, **fraction)
-    with pytest.raises(tabgen.InputError, match="Ammonia/Water.*unlike any"):
+    with pytest.raises(tabgen.InputError, match="R134a/Water.*unlike any"):
         tabgen.build(config(pair, **fraction))
     with pytest.warns(tabgen.TabgenWarning, match="only a thin gas"):
         found = tabgen.properties(pair, temperature=[230, 300, 450], pressure=101325, **fraction)

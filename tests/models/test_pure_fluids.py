@@ -7,10 +7,10 @@ from helpers import EXTRAPOLATED, PREDICTED, REFERENCE_DATA, VALID, K, close, co
 import tabgen
 from tabgen._fluids.database import fluid, fluid_names
 from tabgen._maintenance import accuracy
-from tabgen._transport.entropy_scaling import _record
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.pure_fluids import best_viscosity
-from tabgen._transport.sources import SOURCES
+from tabgen._transport.pure.choice import best_viscosity
+from tabgen._transport.pure.entropy_scaling import _record
+from tabgen._transport.pure.sources import SOURCES
 
 UNCERTAINTIES = ["viscosity_uncertainty", f"{K}_uncertainty"]
 
@@ -59,7 +59,7 @@ def test_saturated_liquids_as_nist_computes_them(name, temperature, key, expecte
 @pytest.mark.parametrize("name", ["Propane", "Isobutane", "Butane", "Ethane", "Propylene", "Ammonia"])
 def test_a_refit_reaches_the_triple_point(name):
     for key in ("viscosity", K):
-        state = {"temperature": fluid(name).triple_temperature + np.array([0.5, 10, 30]), "quality": 0}
+        state = {"temperature": fluid(name).min_temperature + np.array([0.5, 10, 30]), "quality": 0}
         found = tabgen.properties(name, models={key: ["default", "coolprop"]}, **state)
         refit = SOURCES["coolprop"](fluid(name), key)
         temperature, density = found.temperature.values, found.density.values / fluid(name).molar_mass
@@ -70,7 +70,7 @@ def test_a_refit_reaches_the_triple_point(name):
 @pytest.mark.parametrize("name", fluid_names())
 def test_every_fluid_has_sound_values_from_its_chosen_sources(name):
     pure = fluid(name)
-    coldest = max(pure.triple_temperature + 1, 0.45 * pure.critical_temperature)
+    coldest = max(pure.min_temperature + 1, 0.45 * pure.critical_temperature)
     temperature = np.linspace(coldest, 0.95 * pure.critical_temperature, 12)
     found = tabgen.properties(
         name, temperature=temperature, quality=[[0], [1]], variables=["viscosity", K, *UNCERTAINTIES]

@@ -19,28 +19,15 @@ from hypothesis import strategies as st
 import tabgen
 from tabgen._fluids.database import fluid, fluid_names, refrigerant_number
 from tabgen._maintenance import accuracy
-from tabgen._transport.coolprop import coolprop_source
-from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.kinetic import scaled_potential
 from tabgen._transport.parameters import coefficients
+from tabgen._transport.pure.coolprop import coolprop_source
+from tabgen._transport.pure.huber2003 import R134aViscosity
 
 SEVENTEEN = [*coefficients("mclinden2000")["fluids"], "R134a", "R1234yf", "R1234ze(E)"]
 REFRIGERANTS = [name for name in fluid_names() if refrigerant_number(fluid(name))]
-# Refrigerants that CoolProp has no model for, but whose coefficients were fitted to measurements and published.
-_BOTH = {
-    "NitrousOxide",
-    "R114",
-    "R115",
-    "R1234ze(Z)",
-    "R1336mzz(E)",
-    "R1336mzz(Z)",
-    "R21",
-    "R245ca",
-    "R365mfc",
-    "R40",
-    "SulfurDioxide",
-}
-PUBLISHED_ELSEWHERE = {K: _BOTH | {"DimethylEther"}, "viscosity": _BOTH | {"Neon", "R113", "R1224yd(Z)", "R13I1"}}
+# Refrigerants for which no coefficients are published that were fitted to measurements.
+UNPUBLISHED = {"CycloPropane", "R1123", "R1130(E)", "R1132(E)", "R41", "VinylChloride"}
 # Where the critical part differs from CoolProp's, the worst deviation in percent. It goes with 1 / viscosity, and
 # CoolProp's viscosity of dense pentane is too low. CoolProp has a form of its own for helium.
 OTHER_CRITICAL_PART = {("Pentane", K): 16, ("Helium", K): 7}
@@ -118,7 +105,7 @@ def test_critical_enhancement_peaks_at_the_critical_density(name):
 @pytest.mark.parametrize("name", quick_only([*SEVENTEEN, "R410A", "R455A"], "R134a", "R410A"))
 def test_no_failure_and_no_step_down_to_zero_density(name):
     temperature, _, density = critical_point(name)
-    coldest = max(0.55, fluid(name).triple_temperature / temperature) if name in SEVENTEEN else 0.62
+    coldest = max(0.55, fluid(name).min_temperature / temperature) if name in SEVENTEEN else 0.62
     temperatures = temperature * np.array([*np.linspace(coldest, 0.98, 9), 1.02, 1.06, 1.2])[:, None]
     densest = tabgen.properties(name, temperature=temperatures, pressure=30e6).density.values
     dew = tabgen.properties(name, temperature=np.minimum(temperatures, 0.99 * temperature), quality=1).density.values
@@ -175,7 +162,7 @@ def test_default_matches_coolprop_or_is_marked_predicted(name):
         found = tabgen.properties(name, temperature=0.8 * fluid(name).critical_temperature, quality=[0, 1])
         assert found[key][0] > found[key][1] > 0
         if not coolprop_source(fluid(name).coolprop_name, key):
-            assert (found[f"{key}_status"] == (VALID if name in PUBLISHED_ELSEWHERE[key] else PREDICTED)).all()
+            assert (found[f"{key}_status"] == (PREDICTED if name in UNPUBLISHED else VALID)).all()
         elif accuracy.follows_coolprop(name, key):
             deviations = accuracy.against_coolprop(name, key)
             assert np.abs(deviations).mean() < 1

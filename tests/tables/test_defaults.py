@@ -52,7 +52,7 @@ def test_ranges_hold_saturation_from_minus_50_and_discharge_to_200_celsius(fluid
     checked = load_config(default(fluid))
     temperature, density = checked.axes[-2:]
     pure = checked.substance.fluids
-    coldest = max(223.15, *(each.triple_temperature for each in pure))
+    coldest = max(223.15, *(each.min_temperature for each in pure))
     assert temperature.low <= coldest + 1e-9 and temperature.high >= min(
         473.15, *(each.max_temperature for each in pure)
     )

@@ -35,7 +35,7 @@ _GAS_TRIAL, _LIQUID_TRIAL, _RICH_TRIALS = range(3)
 _RICH, _LESS_RICH = 0.98, 0.9  # a component's mole fraction at the start, below and above its critical temperature
 _NO_LIQUID = 1.15  # the reduced temperature above which no liquid is rich in a component
 _ALL_MIX = 1.04  # of the highest critical temperature, above which only a very dense fluid can split
-_FROZEN = 0.9  # of the triple temperature, below which an equation may lack its liquid, as water's does
+_FROZEN = 0.9  # of its lowest temperature, below which an equation may lack its liquid, as water's does
 _TRIVIAL = 0.01  # the difference in composition and ln(density) at which a trial has fallen back to the tested phase
 _FALLING_BACK = 0.25  # of its distance in composition, which a liquid that mixes readily keeps after a step
 _NEAR = 0.1  # the change in composition within which the last root is a good guess
@@ -179,7 +179,7 @@ def _distance_of_frost(equation: Equation, tested: Tested, z: Array, number: int
         return math.inf
     pure = equation.components[number - _RICH_TRIALS]
     distance = log(wilson_pressure(pure, tested.temperature) / (z[number - _RICH_TRIALS] * tested.pressure))
-    return distance if distance < 0.0 and tested.temperature < _FROZEN * pure.triple_temperature else math.inf
+    return distance if distance < 0.0 and tested.temperature < _FROZEN * pure.min_temperature else math.inf
 
 
 @borrowing

@@ -57,8 +57,8 @@ def across_isotherms(system: System, held: Specification, sought: Specification)
 
 @borrowing
 def _first_solution(system: System, kept: Specification, wanted: Specification, warmest: float, best: int) -> int:
-    """Above the triple point. One that betters the best verdict so far goes to `states.metastable`."""
-    limits = SearchLimits(system.mixture.ln_triple_temperature, warmest, _SHORT_STEP, NARROWEST)
+    """Above the equation's lowest temperature. One that betters the best verdict so far goes to `states.metastable`."""
+    limits = SearchLimits(system.mixture.ln_min_temperature, warmest, _SHORT_STEP, NARROWEST)
     while limits.least < limits.most:
         search = begin(limits.least, limits)
         verdict, sign, excess = FAILED, math.nan, math.nan

@@ -42,7 +42,7 @@ COMPONENT = np.dtype(
         (name, "f8")
         for name in (
             *("molar_mass", "critical_temperature", "critical_pressure", "critical_density", "acentric_factor"),
-            *("triple_temperature", "max_pressure", "energy_offset", "entropy_offset"),
+            *("min_temperature", "max_pressure", "energy_offset", "entropy_offset"),
         )
     ]
 )
@@ -162,7 +162,8 @@ def _departure_terms(function: Entry, weight: float) -> Array:
     n = weight * np.array(function["n"])
     if "l" not in function:
         return _terms(GAUSSIAN, function, n=n, slope=function["beta"], offset=function["gamma"], beta=0, gamma=0)
-    kind = np.where(np.array(function.get("eta", 0)) > 0, GAUSSIAN, POWER)
+    is_bell = np.maximum(function.get("eta", 0), function.get("beta", 0)) > 0
+    kind = np.where(is_bell, GAUSSIAN, POWER)
     return _terms(kind, function, n=n, c=np.where(np.array(function["l"]) > 0, 1.0, 0.0))
 
 

@@ -29,7 +29,7 @@ class Mixture(NamedTuple):
     mixing_entropy: float  # of ideal gases, over R
     energy_offset: float  # of the reference state, over R
     entropy_offset: float
-    ln_triple_temperature: float
+    ln_min_temperature: float
     ln_coldest: float  # the least temperature of any state, which lies well inside the solid
     max_pressure: float  # of the equation's range
 
@@ -65,11 +65,11 @@ def reducing_volume(equation: Equation, x: Array) -> float:
 @borrowing
 def mixture_of(equation: Equation, z: Array) -> Mixture:
     is_pure = False
-    mixing_entropy = energy_offset = entropy_offset = triple_temperature = max_pressure = 0.0
+    mixing_entropy = energy_offset = entropy_offset = min_temperature = max_pressure = 0.0
     for i in range(z.size):
         is_pure = is_pure or z[i] == 1.0
         mixing_entropy -= z[i] * log(z[i]) if z[i] > 0.0 else 0.0
-        triple_temperature += z[i] * equation.components[i].triple_temperature
+        min_temperature += z[i] * equation.components[i].min_temperature
         energy_offset += z[i] * equation.components[i].energy_offset
         entropy_offset += z[i] * equation.components[i].entropy_offset
         max_pressure += z[i] * equation.components[i].max_pressure
@@ -84,8 +84,8 @@ def mixture_of(equation: Equation, z: Array) -> Mixture:
         mixing_entropy,
         energy_offset,
         entropy_offset,
-        log(triple_temperature),
-        log(min(0.85 * triple_temperature, 0.55 * temperature)),
+        log(min_temperature),
+        log(min(0.85 * min_temperature, 0.55 * temperature)),
         max_pressure,
     )
 

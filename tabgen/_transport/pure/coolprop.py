@@ -5,10 +5,10 @@ import contextlib
 import numpy as np
 
 from tabgen._fluids.coolprop_records import coolprop
+from tabgen._fluids.evidence import basis_of_equation
 from tabgen._fluids.substance import Substance
 from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit
-from tabgen._transport.validity import basis_of_equation, status_within
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, Array, Status
 
@@ -47,5 +47,5 @@ class CoolPropModel:
 
     def __call__(self, states: SinglePhases) -> Values:
         values = coolprop_values(self.fluid.coolprop_name, self.property, states.temperature, states.density)
-        status = status_within([self.basis], states.temperature, states.thermodynamics.pressure, states.x)
+        status = self.basis.status(states.temperature, states.thermodynamics.pressure)
         return Values(values, np.where(np.isnan(values), np.int8(Status.FAILED), status))

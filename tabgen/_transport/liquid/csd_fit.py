@@ -6,8 +6,8 @@ from scipy.optimize import brentq, least_squares
 from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
-from tabgen._transport.csd import Csd
-from tabgen._transport.saturated import saturated_liquid
+from tabgen._transport.liquid.csd import Csd
+from tabgen._transport.liquid.saturated import saturated_liquid
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
 _COLDEST, _WARMEST = 233.15, 333.15  # the paper's range
@@ -15,7 +15,7 @@ _COLDEST, _WARMEST = 233.15, 333.15  # the paper's range
 
 def _temperatures(fluids: tuple[Fluid, ...]) -> Array:
     high = min(_WARMEST, *(0.92 * pure.critical_temperature for pure in fluids))
-    return np.linspace(max(min(_COLDEST, high - 60), *(pure.triple_temperature for pure in fluids)), high, 11)
+    return np.linspace(max(min(_COLDEST, high - 60), *(pure.min_temperature for pure in fluids)), high, 11)
 
 
 def _saturation_error(csd: Csd, temperature: Array, pressure: Array, x: Array) -> Array:

@@ -6,16 +6,17 @@ import numpy as np
 
 from tabgen._eos.helmholtz.thermodynamics import thermodynamics
 from tabgen._fluids.database import Fluid
+from tabgen._fluids.evidence import Basis, Evidence, basis_of_equation
 from tabgen._fluids.substance import Substance
-from tabgen._transport.blend_rules import double_sum, scaled_components, signed_root_mean_square
-from tabgen._transport.corresponding_states import CriticalPoint, Mapped, MappedConductivity, ReferenceFluid
+from tabgen._transport.blends.pair_kinds import of_refrigerants_only
+from tabgen._transport.blends.residuals import double_sum, scaled_components, signed_root_mean_square
 from tabgen._transport.critical import enhancement
-from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.interface import ConductivityCorrelation, Correlation, Parts, SinglePhases, Values
 from tabgen._transport.kinetic import mix_dilute
 from tabgen._transport.parameters import Fit, coefficients, find_fit
-from tabgen._transport.perkins import perkins2000
-from tabgen._transport.validity import Basis, basis_of_equation, status_within
+from tabgen._transport.pure.corresponding_states import CriticalPoint, Mapped, MappedConductivity, ReferenceFluid
+from tabgen._transport.pure.huber2003 import R134aViscosity
+from tabgen._transport.pure.perkins import perkins2000
 from tabgen._vocabulary.variables import Array
 
 
@@ -29,7 +30,7 @@ def correlation(pure: Fluid, fits: tuple[Fit, ...] = ()) -> ConductivityCorrelat
         return perkins2000(pure)
     if own is None:
         return MappedConductivity(pure, basis_of_equation(pure, f"{data['citation']}, eqs. 6-7", predicted=True))
-    basis = Basis(data["citation"], own["temperatures"][0], own["temperatures"][1], pure.max_pressure)
+    basis = Basis(data["citation"], own["temperatures"][0], own["temperatures"][1], pure.max_pressure, uncertainty=0.04)
     return MappedConductivity(pure, basis, own["chi"], own["f_int"], potential)
 
 
@@ -52,6 +53,7 @@ def huber1992(substance: Substance, fits: tuple[Fit, ...] = ()) -> "Correspondin
 class CorrespondingStates:
     def __init__(self, substance: Substance, correlations: Sequence[Correlation]) -> None:
         self.names, self.molar_masses, self.correlations = substance.names, substance.molar_masses, correlations
+        self.evidence = Evidence([own.basis for own in correlations], of_refrigerants_only(substance.fluids))
         self.reference = ReferenceFluid()
         self.crossover = np.array([perkins2000(self.reference.fluid).crossover.reduced(self.reference.fluid)])
         self.dilute_viscosities = [getattr(own, "dilute_viscosity", R134aViscosity().dilute) for own in correlations]
@@ -80,7 +82,7 @@ class CorrespondingStates:
         target = thermo.residual_energy, thermo.residual_compressibility
         mapped = self.reference.map(temperature, states.density, critical_point, *target)
         critical = self._reference_enhancement(states, mapped) * mapped.factor * mass_factor
-        status = status_within([own.basis for own in self.correlations], temperature, thermo.pressure, states.x)
+        status = states.status_by(self.evidence)
         return Values(dilute + residual + critical, status, Parts(dilute, residual, critical))
 
     def _reference_enhancement(self, states: SinglePhases, mapped: Mapped) -> Array:

@@ -10,6 +10,8 @@ from tabgen._transport.interface import Correlation, SinglePhases
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.variables import Array
 
+_LEEWAY = 0.2  # relative; so far beyond its hottest temperature a correlation is read
+
 
 class Scaled(NamedTuple):
     """A component at its conformal state j, relative to the mixture's state."""
@@ -20,13 +22,25 @@ class Scaled(NamedTuple):
     residual: Array  # times (T/T_j)^(1/2) (rho/rho_j)^(2/3)
 
 
+def _held_below(temperature: Array, limit: Array) -> Array:
+    """Steam in hydrogen corresponds to steam at 7,000 K, where a correlation means nothing.
+
+    A residual part hardly depends on temperature up there, so it is read near the end of its range, with no kink.
+    """
+    beyond = temperature / limit - 1
+    if not (beyond > 0).any():
+        return temperature
+    return np.where(beyond > 0, limit * (1 + _LEEWAY * np.tanh(beyond / _LEEWAY)), temperature)
+
+
 def scaled_components(states: SinglePhases, correlations: Sequence[Correlation]) -> list[Scaled]:
     density = states.density + LEAST_DELTA / states.thermodynamics.reducing_volume  # never quite zero, as theirs
     scaled = []
     for fraction, state, correlation in zip(states.x, states.components, correlations):
         root = np.sqrt(state.temperature / states.temperature)
         size = np.cbrt(density / state.density)
-        parts = np.sqrt(root), size, correlation.residual(*state) * size * size / root
+        held = _held_below(state.temperature, np.maximum(correlation.basis.max_temperature, states.temperature))
+        parts = np.sqrt(root), size, correlation.residual(held, state.density) * size * size / root
         if np.isnan(parts[2]).any():  # an absent component must not spoil the others
             parts = tuple(np.where(fraction > 0, part, 1.0) for part in parts)  # type: ignore[assignment]
         scaled.append(Scaled(fraction, *parts))

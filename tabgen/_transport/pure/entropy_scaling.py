@@ -14,9 +14,9 @@ from tabgen._eos.helmholtz.blocks import LEAST_DELTA, reducing_state, residual_e
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.binary import Binary
-from tabgen._fluids.database import Fluid, atoms_of
+from tabgen._fluids.database import Entry, Fluid, atoms_of
+from tabgen._fluids.evidence import Basis, basis_of_equation
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.validity import Basis, basis_of_equation
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, VISCOSITY, Array
@@ -42,6 +42,12 @@ def _record(pure: Fluid, transport_property: str) -> tuple[list[float], float]:
     raise InputError(f"no coefficients are published for {pure.name}")
 
 
+def _basis(pure: Fluid, data: Entry) -> Basis:
+    own = data["fluids"].get(pure.name, {})
+    is_fitted = own.get("fitted", "n" in own and "xi" not in own)
+    return basis_of_equation(pure, own.get("citation", data["citation"]), predicted=not is_fitted)
+
+
 class ScaledResidual:
     """Of a pure fluid or a blend."""
 
@@ -53,9 +59,7 @@ class ScaledResidual:
         self.exponents = np.array(data["exponents"])
         self.terms = np.array([n / xi**self.exponents for n, xi in records])
         self.masses = np.array([pure.molar_mass for pure in fluids]) / AVOGADRO
-        self.bases: list[Basis] = [
-            basis_of_equation(pure, data["citation"], predicted=xi != 1) for pure, (_, xi) in zip(fluids, records)
-        ]
+        self.bases = [_basis(pure, data) for pure in fluids]
 
     def __call__(self, temperature: Array, density: Array, x: Array) -> Array:
         s, density = _entropy(self.equation, temperature, density, x)

@@ -9,10 +9,12 @@ import numpy as np
 
 from tabgen._fluids.coolprop_records import coolprop
 from tabgen._fluids.database import Entry, Fluid
+from tabgen._fluids.evidence import ANY_PRESSURE, Basis, Evidence
 from tabgen._fluids.substance import SimpleFluid, Substance
+from tabgen._transport.blends.pair_kinds import of_refrigerants_only
 from tabgen._transport.interface import SinglePhases, Values
+from tabgen._transport.liquid.saturated import saturated_liquid_values
 from tabgen._transport.parameters import Fit, coefficients, find_fit
-from tabgen._transport.saturated import saturated_liquid_values
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array
@@ -27,6 +29,11 @@ class Constants(NamedTuple):
     origin: str
     valid: tuple[float, float]  # reduced temperatures
     predicted: bool
+
+    @property
+    def basis(self) -> Basis:
+        low, high = (end * self.critical_temperature for end in self.valid)
+        return Basis(self.origin, low, high, math.inf, self.predicted)
 
 
 def _number(component: Fluid | SimpleFluid) -> int:
@@ -115,6 +122,8 @@ class Latini:
             predicted_constants(transport_property, each) if predict else best_constants(transport_property, each, fits)
             for each in substance.components
         ]
+        pairs = of_refrigerants_only(substance.components)
+        self.evidence = Evidence([own.basis for own in self.constants], pairs)
 
     def describe(self) -> list[str]:
         return [coefficients("latini1992")["citation"] + "; saturated liquid"] + [
@@ -142,6 +151,4 @@ class Latini:
         else:
             fluidity = self.mixed_a(x) * (1 / (weighted([own.c for own in constants], x) - reduced) - 1)  # eq. 5
             value = 1e-3 / np.where(fluidity > 0, fluidity, np.nan)
-        low, high = (weighted([own.valid[end] for own in constants], x) for end in (0, 1))
-        predicted = x[[own.predicted for own in constants]].sum(axis=0) > 0
-        return saturated_liquid_values(states, value, (low <= reduced) & (reduced <= high), predicted)
+        return saturated_liquid_values(states, value, self.evidence.status(states.temperature, ANY_PRESSURE, x))

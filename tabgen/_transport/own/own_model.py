@@ -4,11 +4,11 @@ import uuid
 
 import numpy as np
 
+from tabgen._fluids.evidence import Basis
 from tabgen._fluids.substance import Substance
 from tabgen._transport.interface import SinglePhases, Values
+from tabgen._transport.own.user_interface import Model, States
 from tabgen._transport.parameters import Fit, find_fit
-from tabgen._transport.user_interface import Model, States
-from tabgen._transport.validity import Basis, status_within
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
@@ -61,7 +61,5 @@ class OwnModel:
                 f"the model {self.name} must return one number for each of {temperature.size} states, "
                 f"and returned {values.dtype} of shape {values.shape}."
             )
-        status = status_within(
-            [self.basis], temperature, states.thermodynamics.pressure, np.ones((1, temperature.size))
-        )
+        status = self.basis.status(temperature, states.thermodynamics.pressure)
         return Values(np.full(temperature.shape, values, float), status)

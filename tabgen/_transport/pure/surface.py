@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._fluids.database import Entry
+from tabgen._fluids.evidence import Basis
 from tabgen._numerics.jit import inlined, kernel
 from tabgen._numerics.vector_math import exp, log
-from tabgen._transport.validity import Basis
 from tabgen._vocabulary.variables import Array
 
 # Terms of the polynomials. They are constants so that the loop over states vectorises.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from tabgen._fluids.evidence import Basis
 from tabgen._transport.parameters import coefficients
-from tabgen._transport.validity import Basis
 from tabgen._vocabulary.variables import AVOGADRO, Array
 
 _LEAST_GAP = 0.04  # to the correlation's pole in reduced density, which lies beyond its range

@@ -3,12 +3,12 @@
 from typing import cast
 
 from tabgen._fluids.database import Entry, Fluid
-from tabgen._transport.corresponding_states import MappedViscosity
 from tabgen._transport.interface import ConductivityCorrelation, Correlation
-from tabgen._transport.joined import GasAndDense, VaporAndLiquid
 from tabgen._transport.parameters import Fit, coefficients, find_fit
-from tabgen._transport.perkins import fitted_polynomial
-from tabgen._transport.sources import SOURCES
+from tabgen._transport.pure.corresponding_states import MappedViscosity
+from tabgen._transport.pure.joined import GasAndDense, VaporAndLiquid
+from tabgen._transport.pure.perkins import fitted_polynomial
+from tabgen._transport.pure.sources import SOURCES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
 
 

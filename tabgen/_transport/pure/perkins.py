@@ -1,17 +1,17 @@
-"""Polynomial conductivity correlations: R134a (2000), R1234yf and R1234ze(E) (2011), and R1336mzz(Z) (2020)."""
+"""Polynomial conductivity correlations: R134a (2000), R1234yf and R1234ze(E) (2011), two esters, and R1336mzz(Z)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from tabgen._fluids.database import Fluid
+from tabgen._fluids.evidence import Basis, basis_of_equation
 from tabgen._numerics.jit import kernel
 from tabgen._transport.critical import Crossover, typical_crossover
-from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.interface import Correlation
 from tabgen._transport.parameters import Fit, coefficients
-from tabgen._transport.validity import Basis, basis_of_equation
+from tabgen._transport.pure.huber2003 import R134aViscosity
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
@@ -78,6 +78,15 @@ def perkins2011(pure: Fluid) -> PolynomialConductivity:
     crossover = Crossover(own["critical_pressure"], density, 1.5 * temperature, data["cutoff_length"])
     basis = Basis(data["citation"], **own["range"])
     return PolynomialConductivity(np.array(own["a"]), np.array(own["b"]), temperature, density, crossover, basis)
+
+
+def perkins_ester(pure: Fluid) -> PolynomialConductivity:
+    data = coefficients("perkins_esters")
+    own = data["fluids"][pure.name]
+    critical_point = own["critical_temperature"], own["critical_density"] / pure.molar_mass
+    crossover = replace(typical_crossover(pure), cutoff_length=data["cutoff_length"])
+    basis = basis_of_equation(pure, data["citation"])
+    return PolynomialConductivity(np.array(own["a"]), np.array(own["b"]), *critical_point, crossover, basis)
 
 
 class _WithQuotient(PolynomialConductivity):

@@ -24,25 +24,39 @@ class ColdAndHot:
         self.cold = cold
         self.hot = hot
         self.crossover = getattr(cold, "crossover", None)
-        self.basis = replace(cold.basis, max_temperature=hot.basis.max_temperature)
+        citation = f"{cold.basis.citation}; from {hot.basis.min_temperature:.0f} K: {hot.basis.citation}"
+        self.basis = replace(cold.basis, citation=citation, max_temperature=hot.basis.max_temperature)
         self.shared = hot.basis.min_temperature, cold.basis.max_temperature
 
     def dilute(self, temperature: Array) -> Array:
-        return _mixed(self.cold.dilute(temperature), self.hot.dilute(temperature), temperature, self.shared)
+        cold = self.cold.dilute(temperature)
+        if not self._is_hot(temperature):
+            return cold
+        return _mixed(cold, self.hot.dilute(temperature), temperature, self.shared)
 
     def residual(self, temperature: Array, density: Array) -> Array:
-        cold, hot = (each.residual(temperature, density) for each in (self.cold, self.hot))
-        return _mixed(cold, hot, temperature, self.shared)
+        cold = self.cold.residual(temperature, density)
+        if not self._is_hot(temperature):
+            return cold
+        return _mixed(cold, self.hot.residual(temperature, density), temperature, self.shared)
+
+    def _is_hot(self, temperature: Array) -> bool:
+        return bool((temperature > self.shared[0]).any())
 
 
 class GasAndDense:
     """The dilute gas of one correlation with the rest of another."""
 
+    part = "dilute gas"
+
     def __init__(self, gas: Correlation, dense: Correlation) -> None:
         self.gas = gas
         self.dense = dense
         self.crossover = getattr(dense, "crossover", None)
-        self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; dilute gas: {gas.basis.citation}")
+        citation = f"{dense.basis.citation}; {self.part}: {gas.basis.citation}"
+        predicted = dense.basis.predicted or gas.basis.predicted
+        uncertainty = max(dense.basis.uncertainty, gas.basis.uncertainty)
+        self.basis = replace(dense.basis, citation=citation, predicted=predicted, uncertainty=uncertainty)
 
     def dilute(self, temperature: Array) -> Array:
         return self.gas.dilute(temperature)
@@ -54,10 +68,11 @@ class GasAndDense:
 class VaporAndLiquid(GasAndDense):
     """The first also gives the residual part of the vapour."""
 
+    part = "vapour"
+
     def __init__(self, gas: Correlation, dense: Correlation, critical_density: float) -> None:
         super().__init__(gas, dense)
         self.critical_density = critical_density
-        self.basis = replace(dense.basis, citation=f"{dense.basis.citation}; vapour: {gas.basis.citation}")
 
     def residual(self, temperature: Array, density: Array) -> Array:
         vapor, liquid = (each.residual(temperature, density) for each in (self.gas, self.dense))

@@ -6,7 +6,7 @@ from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid
 from tabgen._transport.interface import SinglePhases, Values
-from tabgen._vocabulary.variables import Array, Status
+from tabgen._vocabulary.variables import Array, Status, raised
 
 
 def saturated_liquid(pure: Fluid, temperature: Array) -> SinglePhases:
@@ -17,8 +17,7 @@ def saturated_liquid(pure: Fluid, temperature: Array) -> SinglePhases:
     return SinglePhases.from_flash(equation, found, x)
 
 
-def saturated_liquid_values(states: SinglePhases, value: Array, inside: Array, predicted: Array | bool) -> Values:
+def saturated_liquid_values(states: SinglePhases, value: Array, status: Array) -> Values:
     """The result of a model of saturated liquid: undefined in vapour, extrapolated in compressed liquid."""
-    within = np.where(predicted, Status.PREDICTED, Status.VALID)
-    status = np.where(inside & states.saturated, within, Status.EXTRAPOLATED)
-    return Values(np.where(states.liquid, value, np.nan), np.broadcast_to(status, value.shape).astype(np.int8))
+    status = raised(status, Status.EXTRAPOLATED, ~np.broadcast_to(states.saturated, status.shape))
+    return Values(np.where(states.liquid, value, np.nan), status)

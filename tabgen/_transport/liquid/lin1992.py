@@ -7,12 +7,12 @@ from numpy.polynomial.polynomial import polyval
 
 from tabgen._eos.helmholtz.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
+from tabgen._fluids.evidence import ANY_PRESSURE, Basis
 from tabgen._fluids.substance import Substance
-from tabgen._transport.csd import Csd
 from tabgen._transport.interface import SinglePhases, Values
+from tabgen._transport.liquid.csd import Csd
+from tabgen._transport.liquid.saturated import saturated_liquid_values
 from tabgen._transport.parameters import Fit, coefficients, find_fit
-from tabgen._transport.saturated import saturated_liquid_values
-from tabgen._transport.validity import Basis
 from tabgen._vocabulary.composition import weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import AVOGADRO, BOLTZMANN, Array
@@ -29,7 +29,7 @@ def csd_equation(fluids: tuple[Fluid, ...]) -> Csd:
     names = [pure.name for pure in fluids]
     if (interaction := _of_pair({pair: own["f_ij"] for pair, own in stored["pairs"].items()}, names)) is not None:
         return Csd(np.array([stored["fluids"][name] for name in names]), float(interaction))
-    from tabgen._transport.csd_fit import fit_fluid, fit_interaction  # SciPy's optimisers are slow to import
+    from tabgen._transport.liquid.csd_fit import fit_fluid, fit_interaction  # SciPy's optimisers are slow to import
 
     found = np.array([fit_fluid(pure) for pure in fluids])
     return Csd(found, fit_interaction(fluids, found))
@@ -59,7 +59,4 @@ class LinPate:
         sound = self.csd.speed_of_sound(temperature, volume, x, ideal_cv, weighted(self.molar_masses, x))
         c_m = polyval(temperature / weighted(self.critical_temperatures, x), np.array(self.c))  # eqs. 7-9
         value = 2.8 * c_m * (AVOGADRO / volume) ** (2 / 3) * BOLTZMANN * sound  # eq. 2
-        inside = (
-            np.abs(np.clip(temperature, self.basis.min_temperature, self.basis.max_temperature) - temperature) < 1e-9
-        )
-        return saturated_liquid_values(states, value, inside, self.basis.predicted)
+        return saturated_liquid_values(states, value, self.basis.status(temperature, ANY_PRESSURE))

@@ -13,17 +13,17 @@ from numpy.polynomial.polynomial import polyval
 from tabgen._eos.helmholtz.blocks import LEAST_DELTA, residual_energy
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.database import Fluid, fluid
+from tabgen._fluids.evidence import Basis
 from tabgen._transport.conformal import Conformal, conformal_state
 from tabgen._transport.critical import typical_crossover
-from tabgen._transport.huber2003 import R134aViscosity
 from tabgen._transport.interface import Correlation
-from tabgen._transport.kinetic import dilute_conductivity, dilute_viscosity, scaled_potential
-from tabgen._transport.perkins import perkins2000
-from tabgen._transport.validity import Basis
+from tabgen._transport.kinetic import MODIFIED_EUCKEN, dilute_conductivity, dilute_viscosity, scaled_potential
+from tabgen._transport.pure.huber2003 import R134aViscosity
+from tabgen._transport.pure.perkins import perkins2000
 from tabgen._vocabulary.variables import Array
 
-MODIFIED_EUCKEN = 1.32e-3  # f_int in the absence of data
 _DENSEST = 3.6  # reduced density beyond which a shape factor's polynomial is held; no fit reaches it
+_LEAST_SHAPE, _SHARPNESS = 0.5, 40.0  # a smooth floor, since a fit to the liquid alone may turn negative in the gas
 
 Polynomial = Sequence[float] | Array
 
@@ -86,6 +86,7 @@ class _MappedFluid:
         critical = CriticalPoint(self.fluid.critical_temperature, self.fluid.critical_density)
         state, factor = self.reference.map(temperature, density, critical, target.a, target.a_d)
         shape = polyval(np.minimum(density / critical.density, _DENSEST), self.shape)
+        shape = np.logaddexp(_SHARPNESS * shape, _SHARPNESS * _LEAST_SHAPE) / _SHARPNESS
         return Mapped(Conformal(state.temperature, state.density * shape), factor)
 
 
@@ -123,7 +124,7 @@ class MappedConductivity(_MappedFluid):
         self.crossover = typical_crossover(pure)
 
     def dilute(self, temperature: Array) -> Array:
-        f_int = polyval(temperature, self.f_int)
+        f_int = polyval(np.minimum(temperature, self.fluid.max_temperature), self.f_int)  # or it may turn negative
         return dilute_conductivity(self.equation, temperature, self.dilute_viscosity(temperature), f_int)
 
     def residual(self, temperature: Array, density: Array) -> Array:

@@ -1,0 +1,1 @@
+"""How a mixture's values follow from its components'."""

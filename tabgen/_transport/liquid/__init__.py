@@ -1,0 +1,1 @@
+"""The models of saturated liquid alone."""

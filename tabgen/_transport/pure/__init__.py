@@ -1,0 +1,1 @@
+"""The correlations of pure fluids, and the choice among them."""
