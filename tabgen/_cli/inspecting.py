@@ -8,7 +8,7 @@ from tabgen._cli.arguments import settings
 from tabgen._format.layout import VERSION_ATTRIBUTE, layout_of, models_of, open_table, read
 from tabgen._format.output import refuse_overwriting
 from tabgen._tables.report import summary_text
-from tabgen._vocabulary.errors import InputError, choose
+from tabgen._vocabulary.errors import InputError, TableError, choose, warn
 
 _SHOWN = (
     *("title", "author", "license", "fluid", "mole_fractions", "source", "history", "tabgen_format_version"),
@@ -65,7 +65,12 @@ def verify(arguments: Namespace) -> None:
             print("The C and Fortran readers open this table only after `tabgen upgrade`.")
         if table.attrs.get("tabgen_source_digest") != source_digest():
             print("Another version of tabgen built this table, so any change in the models counts as error below.")
-        print(summary_text(lookup_errors(table, stored_config(table.attrs).calculator, arguments.samples).summary()))
+        errors = lookup_errors(table, stored_config(table.attrs).calculator, arguments.samples)
+    if not errors.has_any():
+        reason = " ".join(errors.caveats()) or "No property has a value at the random states that were drawn."
+        raise TableError(f"no look-up could be compared with the models. {reason}")
+    print(summary_text(errors.summary()))
+    warn(*errors.caveats())
 
 
 def plot(arguments: Namespace) -> None:

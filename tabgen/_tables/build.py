@@ -69,7 +69,7 @@ def build(
     with compiling_ahead():
         checked = load_config(config)
         checked.calculator.compile()
-    warn(*caveats(checked.substance, checked.calculator.reference is not None))
+    warn(*caveats(checked.substance, checked.calculator.reference is not None), checked.calculator.doubts)
     sweep = Sweep(refine.refined(checked), chunks)
     if path is None:
         return sweep.dataset(workers)
@@ -153,7 +153,9 @@ def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) 
         written.attrs = table.attrs
         _LOG.info("Verifying look-ups against the models at %d states.", VERIFIED_STATES)
         errors = lookup_errors(written, sweep.config.calculator, VERIFIED_STATES)
-    warnings = status_caveats(counts)
+    warnings = [*status_caveats(counts), *errors.caveats()]
+    if counts[: Status.UNDEFINED].sum() == 0:
+        warnings.append("No node of this table has a value. Check the units of its ranges: bare numbers are SI.")
     attributes: dict[str, object] = {
         "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
         "verification": json.dumps(errors.summary(), separators=(",", ":")),

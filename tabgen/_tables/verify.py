@@ -28,6 +28,7 @@ VERIFIED_STATES = 4000  # in a build
 DENSITY_BY_PRESSURE = "density from (T, p)"
 _WHOLE_UP_TO, _TILES, _TILE_ROWS, _TILE_COLUMNS = 1_500_000, 16, 24, 600
 _STATES_PER_COMPOSITION = 50
+_MOST_UNANSWERED = 0.02  # the share of states that a table may have no value for, without a warning
 
 
 @dataclass
@@ -38,6 +39,22 @@ class Errors:
     by_variable: dict[str, Array]
     critical: Array  # whether a state has |T/Tc - 1| < 0.02 and 0.5 < rho/rho_c < 1.5
     two_phase: Array
+
+    def has_any(self) -> bool:
+        return any(np.isfinite(errors).any() for errors in self.by_variable.values())
+
+    def caveats(self) -> list[str]:
+        """Of a table that gives no value at many states where the models have one."""
+        compared = np.array([~np.isnan(errors) for errors in self.by_variable.values()]).any(axis=0)
+        answered = np.array([np.isfinite(errors) for errors in self.by_variable.values()]).any(axis=0)
+        lost = np.count_nonzero(compared & ~answered)
+        if lost <= _MOST_UNANSWERED * np.count_nonzero(compared):
+            return []
+        return [
+            f"Look-ups in this table give no value at {lost} of {np.count_nonzero(compared)} random states at which "
+            "`properties` gives one. The table does not know the phase boundary there, or has too few nodes. "
+            "Choose a range that stays clear of two phases, or more points."
+        ]
 
     def summary(self) -> dict[str, object]:
         rows = {}

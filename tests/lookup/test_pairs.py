@@ -6,20 +6,12 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import EXTRAPOLATED, LIQUID, TWO_PHASE, VALID, VAPOR, K, close, config, quick_only, relative, span
+from table_flags import error
 
 import tabgen
 from tabgen._vocabulary.states import PAIRS, STATE_NAMES
 
 FLUIDS = quick_only(["CO2", "Ammonia", "Propane", "R1234yf", "R454B"], "CO2")
-SCALES = {"enthalpy": 1e5, "internal_energy": 1e5, "entropy": 1e3, "quality": 1.0}  # they pass through zero
-
-
-def error(found, exact, name):
-    """Infinite where only one has a value. A part of conductivity is judged against the whole."""
-    ours, theirs = np.asarray(found[name], float), np.asarray(exact[name], float)
-    scale = np.asarray(exact[K]) if name.startswith(f"{K}_") else np.maximum(np.abs(theirs), SCALES.get(name, 0))
-    errors = np.nan_to_num(np.abs(ours - theirs) / scale, nan=np.inf)
-    return np.where(np.isnan(ours) & np.isnan(theirs), 0, errors)
 
 
 def assert_right_where_valid(found, exact, names):

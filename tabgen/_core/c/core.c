@@ -25,6 +25,8 @@
 #include "look_up/bracketing.c"
 #include "look_up/outputs.c"
 #include "look_up/blocks.c"
+#include "look_up/corners.c"
+#include "look_up/resolution.c"
 #include "look_up/flags.c"
 #include "look_up/batch.c"
 

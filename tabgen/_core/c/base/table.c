@@ -119,6 +119,8 @@ struct selection {
     struct output *outputs;
     int count;
     int asked;                       /* the first so many were asked for; the flags need the others */
+    int judged;                      /* `status` is judged strictly on the first so many */
+    int phase_densities[SIDES];      /* the outputs of the coexisting phases' densities, or NONE */
     int output_of[STATE_QUANTITIES]; /* or NONE */
     int sheet_channels, dome_channels;
     double *sheets; /* [group][side][composition][first][second][channel] */

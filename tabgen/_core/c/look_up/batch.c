@@ -98,39 +98,79 @@ static void run_at_solutions(const struct job *job, const struct block *block, i
     run_block(&linear, block, count, inputs, 0, target);
 }
 
+/* The states of a block that the other interpolants are tried on, with their values by the table's own. */
+struct trial {
+    const struct block *block;
+    int count;
+    ptrdiff_t start;
+    const struct outcome *outcomes;
+    const double *values;
+};
+
+/* `values` and `disagreements` go by each state's slot. */
+static void find_disagreements(const struct job *job, const struct batch *batch, const struct trial *trial,
+                               float *disagreements) {
+    const int outputs = job->selection->count;
+    double others[VALUE_ROOM];
+    const struct target into_others = {others, outputs, 1};
+    int first = trial->block->states[0]->slot * outputs;
+    memset(disagreements + first, 0, (size_t)(trial->count * outputs) * sizeof *disagreements);
+    for (int scheme = LINEAR; scheme < SCHEMES; scheme++) {
+        struct job other = *job;
+        other.scheme = (enum scheme)scheme;
+        if (scheme == LINEAR)
+            run_at_solutions(job, trial->block, trial->count, batch, trial->start, trial->outcomes, &into_others);
+        else
+            run_block(&other, trial->block, trial->count, batch->inputs, trial->start, &into_others);
+        for (int at = first; at < first + trial->count * outputs; at += outputs)
+            compare_values(job->selection, other.scheme, trial->values + at, others + at, disagreements + at);
+    }
+}
+
+/* The few states that might fail the stricter check of ghosts are tried again, along the state axes alone. */
+static bool needs_second_trial(const struct job *job, const struct judged *state) {
+    if (job->table->layout.compositions == 1 || !is_on_ghosts(state))
+        return false;
+    for (int k = 0; k < job->selection->count; k++)
+        if (state->disagreements[k] > STRICTER_ALONG_STATE_AXES)
+            return true;
+    return false;
+}
+
 /* The flags need outputs that were not asked for, so all go to the stack first. */
 static int run_block_with_flags(const struct job *job, const struct batch *batch, const struct block *block, int count,
                                 ptrdiff_t start, int error) {
     const struct selection *selection = job->selection;
     const int outputs = selection->count;
-    double values[VALUE_ROOM], others[VALUE_ROOM];
-    float disagreements[VALUE_ROOM];
+    double values[VALUE_ROOM];
+    float disagreements[VALUE_ROOM], along_state_axes[VALUE_ROOM];
     struct outcome outcomes[BLOCK];
-    const struct target into_values = {values, outputs, 1}, into_others = {others, outputs, 1};
+    const struct target into_values = {values, outputs, 1};
     run_block(job, block, count, batch->inputs, start, &into_values);
     error = report(job, batch, block, count, start, error);
     for (int i = 0; i < count; i++)
         outcomes[i] = outcome_of(job, block->states[i]);
+    if (selection->has_status)
+        find_disagreements(job, batch, &(struct trial){block, count, start, outcomes, values}, disagreements);
 
-    memset(disagreements, 0, (size_t)(count * outputs) * sizeof *disagreements);
-    for (int scheme = LINEAR; selection->has_status && scheme < SCHEMES; scheme++) {
-        struct job other = *job;
-        other.scheme = (enum scheme)scheme;
-        if (scheme == LINEAR)
-            run_at_solutions(job, block, count, batch, start, outcomes, &into_others);
-        else
-            run_block(&other, block, count, batch->inputs, start, &into_others);
-        for (int i = 0; i < count; i++)
-            compare_values(selection, other.scheme, values + i * outputs, others + i * outputs,
-                           disagreements + i * outputs);
-    }
     for (int i = 0; i < count; i++) {
         struct judged state;
         state.outcome = &outcomes[i];
         state.values = values + i * outputs;
         state.disagreements = disagreements + i * outputs;
-        if (outcomes[i].problem == NO_PROBLEM)
-            fill_flags(job, &state, block->states[i]->fractions);
+        state.along_state_axes = state.disagreements;
+        if (outcomes[i].problem == NO_PROBLEM) {
+            find_corners(&job->table->grid, block->states[i]->fractions, state.outcome, &state.corners);
+            if (selection->has_status && needs_second_trial(job, &state)) {
+                struct job again = *job;
+                struct block one = {1, {block->states[i]}};
+                again.keeps_compositions = true;
+                find_disagreements(&again, batch, &(struct trial){&one, 1, start + i, &outcomes[i], values},
+                                   along_state_axes);
+                state.along_state_axes = along_state_axes + i * outputs;
+            }
+            fill_flags(job, &state);
+        }
         for (int k = 0; k < selection->asked; k++)
             *value_in(&batch->target, start + i, k) = state.values[k];
     }

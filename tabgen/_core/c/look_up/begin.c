@@ -69,7 +69,7 @@ INLINE void place_composition(const struct job *job, struct state *state) {
     for (int k = 0; k < table->fractions; k++) {
         const struct axis *axis = &table->fraction_axes[k];
         double fraction = bring_onto_axis(state, axis, k, state->fractions[k], axis->slack);
-        const struct cell *cell = spread(axis, job->scheme, fraction, state->products, count);
+        const struct cell *cell = spread(axis, state->progress.composition_scheme, fraction, state->products, count);
         if (k == table->bound_fraction)
             state->bounds = table->bounds + (ptrdiff_t)cell->index * cell_count(&table->state_axes[FIRST]);
         state->fractions[k] = fraction;
@@ -87,13 +87,14 @@ HOT void begin(const struct job *job, struct state *const *states, int count, co
                ptrdiff_t start) {
     const tabgen_table *table = job->table;
     enum task task = job->first == table->first && job->second == table->second ? CLASSIFY : GUESS;
+    enum scheme composition_scheme = job->keeps_compositions ? table->scheme : job->scheme;
     for (int i = 0; i < count; i++) {
         struct state *state = states[i];
         double first = input_at(&inputs[FIRST], start + i);
         double second = input_at(&inputs[SECOND], start + i);
         state->given[FIRST] = first;
         state->given[SECOND] = second;
-        state->progress = (struct progress){.scheme = job->scheme};
+        state->progress = (struct progress){.scheme = job->scheme, .composition_scheme = composition_scheme};
         memset(state->sheet.cell, 0, sizeof state->sheet.cell);
         memset(state->dome.cell, 0, sizeof state->dome.cell);
         state->task = task;

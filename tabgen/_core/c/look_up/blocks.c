@@ -107,6 +107,26 @@ struct outcome {
     int unresolved; /* by the dome, whatever the grid does */
 };
 
+static const double SURE_DENSITY = 0.04; /* by the dome's tolerances, which are five times its usual error */
+
+/* A small glide makes the density of two phases hang on the last digits of pressure. A liquid at its bubble point
+ * may hold a trace of vapour, which at a low pressure takes much room. */
+static bool density_is_open(const struct dome *dome, const struct state *state) {
+    if (state->first == DENSITY || state->second == DENSITY || state->second == QUALITY)
+        return false;
+    bool by_temperature = state->first == TEMPERATURE && state->second == PRESSURE;
+    if (state->region == SPLIT ? !by_temperature : !(state->region == DENSE && state->progress.saturated))
+        return false;
+    double error = greater(tolerance_of(dome, state, EDGE_LN_PRESSURE + LIGHT),
+                           tolerance_of(dome, state, EDGE_LN_PRESSURE + DENSE));
+    if (state->region == DENSE) {
+        const double *edges = state->edges[VALUE];
+        return error * exp(edges[EDGE_LN_DENSITY + DENSE] - edges[EDGE_LN_DENSITY + LIGHT]) > SURE_DENSITY;
+    }
+    const double *across = state->slopes[POSITION]; /* of ln p, and of volume */
+    return error * fabs(across[DENSITY] * state->value[DENSITY]) > SURE_DENSITY * fabs(across[PRESSURE]);
+}
+
 static struct outcome outcome_of(const struct job *job, struct state *state) {
     const struct dome *dome = &job->table->dome;
     const struct progress *progress = &state->progress;
@@ -131,6 +151,6 @@ static struct outcome outcome_of(const struct job *job, struct state *state) {
         double distance = lesser(depth, fabs(depth - depth_at(dome, state, outcome.critical_temperature)));
         quality_jumps = distance * cell_count(&dome->axes[DEPTH]) < 3;
     }
-    outcome.unresolved = progress->in_gap || phase_is_open || quality_jumps;
+    outcome.unresolved = progress->in_gap || phase_is_open || quality_jumps || density_is_open(dome, state);
     return outcome;
 }

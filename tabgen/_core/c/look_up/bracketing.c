@@ -14,8 +14,13 @@ static double forward(const struct job *job, struct state *state, double tempera
     state->progress.problem = NO_PROBLEM;
     state->region = side_of_point(&table->dome, state);
     if (state->region == NO_REGION) {
-        state->progress.problem = NO_BOUNDARY;
-        return NAN;
+        place_on_sheets(job, &state, 1);
+        state->region = region_by_bounds(table, state);
+        state->clearance = 1;
+        if (state->region == SPLIT) {
+            state->progress.problem = NO_BOUNDARY;
+            return NAN;
+        }
     }
     if (state->region == SPLIT) {
         evaluate_two_phases(&table->dome, &state, 1);

@@ -16,7 +16,8 @@ HOT void place_shares(const struct dome *dome, struct state *state) {
         const struct axis *axis = &dome->share_axes[k];
         double fraction = state->fractions[dome->fraction_of_share[k]];
         double share = clamp(left > 1e-12 ? fraction / left : 0, axis->low, axis->high);
-        first = first * axis->size + spread(axis, state->progress.scheme, share, state->dome_products, count)->start;
+        first = first * axis->size +
+                spread(axis, state->progress.composition_scheme, share, state->dome_products, count)->start;
         count *= WIDTH;
         left -= fraction;
     }

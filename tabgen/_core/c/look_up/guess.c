@@ -106,8 +106,9 @@ HOT void start_on_isotherm(const struct job *job, struct state *const *states, i
         state->region = state->side;
         state->progress.side_is_sure = true;
         state->task = state->region == SPLIT ? STEP_IN_DOME : STEP_ON_SHEET;
-        if (state->region == NO_REGION) {
-            refuse(state, NO_BOUNDARY);
+        if (state->region == NO_REGION) { /* the bounds may still show that it is clear of the dome */
+            state->region = guessed;
+            state->task = guessed < SPLIT ? STEP_ON_SHEET : BRACKET;
         } else if (state->region != guessed && state->region != SPLIT) {
             bool sheets_differ = state->dome.point[DEPTH] > 0;
             if (guessed >= SPLIT || sheets_differ)

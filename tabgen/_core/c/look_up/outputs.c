@@ -23,6 +23,8 @@ INLINE void undo_form(const struct output *output, struct state *const *states, 
     for (int i = 0; i < count; i++)
         values[i] = states[i]->patch.values[channel];
     if (output->form == LOGARITHM) {
+        for (int i = 0; i < count; i++)
+            values[i] = clamp(values[i], least, most);
         exp_of_each(values, count);
         for (int i = 0; i < count; i++)
             values[i] *= sign;

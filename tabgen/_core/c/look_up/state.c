@@ -40,7 +40,8 @@ struct job {
     int first, second;       /* the given quantities */
     const double *fractions; /* of all states; or null */
     enum scheme scheme;
-    bool other_basis; /* fractions are by mole for a table by mass, or the reverse */
+    bool keeps_compositions; /* along those the scheme is the table's own */
+    bool other_basis;        /* fractions are by mole for a table by mass, or the reverse */
     bool clamps;
     bool keeps_regions; /* a single phase stays on the sheet that it is given */
     bool may_bracket;
@@ -64,7 +65,7 @@ struct patch {
 };
 
 struct progress {
-    enum scheme scheme; /* the job's, for what has no job at hand */
+    enum scheme scheme, composition_scheme; /* the job's, for what has no job at hand */
     int steps, attempts;
     int bound; /* n if it was moved onto the upper end of axis n, counted from 1; -n for the lower end; else 0 */
     enum problem problem;

@@ -114,6 +114,37 @@ static bool bears_on_cell(const tabgen_table *table, ptrdiff_t composition, int 
            composition <= find_cell(shares, CUBIC, high)->index + 1;
 }
 
+/* The value up to which a row's nodes are all of one side, counted from its low end (way = 1) or its high one (-1). */
+static double reach_of_side(const tabgen_table *table, ptrdiff_t row, int way) {
+    const struct axis *axis = &table->state_axes[SECOND];
+    const signed char *phases = table->grid.phase + row * axis->size;
+    bool is_light = (way > 0) != (table->second == ENTHALPY);
+    double reach = way > 0 ? UNBOUNDED.low : UNBOUNDED.high;
+    for (int k = way > 0 ? 0 : axis->size - 1; 0 <= k && k < axis->size; k += way) {
+        if (phases[k] == NONE)
+            continue;
+        if (phases[k] != TABGEN_SUPERCRITICAL && phases[k] != (is_light ? TABGEN_VAPOR : TABGEN_LIQUID))
+            return reach;
+        reach = axis->nodes[k];
+    }
+    return way > 0 ? UNBOUNDED.high : UNBOUNDED.low;
+}
+
+/* Where the dome is not known, as for a gas with a little steam, the nodes tell how far each side reaches. */
+static void bound_by_nodes(const tabgen_table *table, int group, int groups, ptrdiff_t cell, struct bounds *bounds) {
+    int rows = table->state_axes[FIRST].size;
+    struct bounds known = {UNBOUNDED.high, UNBOUNDED.low};
+    for (ptrdiff_t composition = 0; composition < table->grid.compositions; composition++) {
+        if (groups > 1 && composition != group && composition != group + 1)
+            continue;
+        for (ptrdiff_t row = cell; row <= cell + 1 && row < rows; row++) {
+            known.low = lesser(known.low, reach_of_side(table, composition * rows + row, 1));
+            known.high = greater(known.high, reach_of_side(table, composition * rows + row, -1));
+        }
+    }
+    *bounds = known;
+}
+
 /* After `bound_on_isobars`, whose outline it spoils. */
 static bool find_saturation_depths(tabgen_table *table, struct outline *outline) {
     const struct axis *axis = &table->state_axes[FIRST];
@@ -168,5 +199,8 @@ static bool prepare_bounds(struct opening *opening) {
             }
         }
     }
+    for (ptrdiff_t k = 0; k < groups * cells; k++)
+        if (table->bounds[k].low == UNBOUNDED.low && table->bounds[k].high == UNBOUNDED.high)
+            bound_by_nodes(table, (int)(k / cells), groups, k % cells, &table->bounds[k]);
     return table->second != ENTHALPY || dome->shares || find_saturation_depths(table, &outline);
 }

@@ -1,7 +1,8 @@
 /* ---- From a variable's values to a channel of the sheets, or of the dome ---- */
 
 static const double LEAST_RECIPROCAL =
-    0.1; /* of the least at any node; beside a peak a cubic could pass through zero */
+    0.1;                                /* of the least at any node; beside a peak a cubic could pass through zero */
+static const double FARTHEST_OUT = 100; /* the factor by which a value may lie beyond all nodes; ghosts can run away */
 
 /* Of those that are not NaN. */
 static struct bounds range_of(const double *values, ptrdiff_t count) {
@@ -28,6 +29,8 @@ HOT void apply_form(struct output *output, double *values, ptrdiff_t count) {
         for (ptrdiff_t k = 0; k < count; k++)
             values[k] = fabs(values[k]);
         log_of_each(values, count);
+        output->least = log(lesser(fabs(range.low), fabs(range.high)) / FARTHEST_OUT);
+        output->most = log(largest * FARTHEST_OUT);
     } else if (output->form == RECIPROCAL) {
         for (ptrdiff_t k = 0; k < count; k++)
             values[k] = 1 / fabs(values[k]);

@@ -17,7 +17,7 @@ static bool is_in_dome(const struct variable *about) {
 }
 
 static void start_selection(struct selection *selection, struct output *outputs) {
-    *selection = (struct selection){.outputs = outputs};
+    *selection = (struct selection){.outputs = outputs, .phase_densities = {NONE, NONE}};
     for (int quantity = 0; quantity < STATE_QUANTITIES; quantity++)
         selection->output_of[quantity] = NONE;
 }
@@ -104,14 +104,30 @@ static bool add_output(struct opening *opening, const struct field *given) {
     return true;
 }
 
-/* Of the same models as another output, unless it is there already. */
-static bool add_companion(struct opening *opening, const struct output *of, const char *name) {
-    const struct selection *selection = &opening->table->selection;
+/* Of the same models as another output; NONE if it is not there. */
+static int companion_of(const struct selection *selection, const struct output *of, const char *name) {
     struct field field = field_like(&of->field, name);
     for (int k = 0; k < selection->count; k++)
         if (same_field(&selection->outputs[k].field, &field))
-            return true;
-    return add_output(opening, &field);
+            return k;
+    return NONE;
+}
+
+static bool add_companion(struct opening *opening, const struct output *of, const char *name) {
+    struct field field = field_like(&of->field, name);
+    return companion_of(&opening->table->selection, of, name) != NONE || add_output(opening, &field);
+}
+
+/* `status` is judged strictly on the values that come with it, and on all properties if it comes alone. */
+static bool judges_what_is_asked(const struct selection *selection, const struct variable *flag) {
+    bool has_value = false;
+    for (int k = 0; k < selection->asked; k++) {
+        const struct variable *about = selection->outputs[k].about;
+        if (about->kind == PART) /* which is judged by the whole */
+            return false;
+        has_value = has_value || speaks_for(flag, about);
+    }
+    return has_value;
 }
 
 static bool is_needed_by_flag(const struct variable *flag, const struct variable *about) {
@@ -121,19 +137,45 @@ static bool is_needed_by_flag(const struct variable *flag, const struct variable
     return flag->kind == STATUS_FLAG && about->kind == PROPERTY && (speaks_for(flag, about) || quantity == DENSITY);
 }
 
+/* Only a mixture of one's own can boil over so wide a range that the lever rule has something to find. */
+static bool add_what_lever_rule_needs(struct opening *opening, const struct output *flag) {
+    static const char *const NAMES[SIDES] = {[LIGHT] = "vapor_density", [DENSE] = "liquid_density"};
+    tabgen_table *table = opening->table;
+    if (!table->fractions || !table->has_dome || !offers(opening, "density"))
+        return true;
+    if (has_variable(opening, NAMES[LIGHT]) || has_variable(opening, NAMES[DENSE])) /* a user's own */
+        return true;
+    const struct field field = plain_field(NAMES[DENSE]);
+    const double *values;
+    ptrdiff_t size;
+    if (!read_surface(opening, field.name, &field, &values, &size))
+        return false;
+    if (!size) /* as in the first two formats */
+        return true;
+    for (int side = LIGHT; side < SIDES; side++) {
+        if (!add_companion(opening, flag, NAMES[side]))
+            return false;
+        table->selection.phase_densities[side] = companion_of(&table->selection, flag, NAMES[side]);
+    }
+    return true;
+}
+
 static bool add_what_flag_needs(struct opening *opening, const struct output *flag) {
-    const struct selection *selection = &opening->table->selection;
+    struct selection *selection = &opening->table->selection;
     for (const struct variable *about = VARIABLES; about < VARIABLES + VARIABLE_COUNT; about++)
         if (is_needed_by_flag(flag->about, about) && offers(opening, about->name) &&
             !add_companion(opening, flag, about->name))
             return false;
-    for (int k = 0; speaks_for_all(flag->about) && k < selection->asked; k++) {
+    if (!speaks_for_all(flag->about))
+        return true;
+    selection->judged = judges_what_is_asked(selection, flag->about) ? selection->asked : MOST_OUTPUTS;
+    for (int k = 0; k < selection->asked; k++) {
         const struct output *result = &selection->outputs[k];
         if (result->origin == FROM_DOME && result->about->status &&
             !add_companion(opening, result, result->about->status))
             return false;
     }
-    return true;
+    return add_what_lever_rule_needs(opening, flag);
 }
 
 static bool choose_outputs(struct opening *opening, const struct request *request) {
