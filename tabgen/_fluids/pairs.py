@@ -16,6 +16,7 @@ from tabgen._fluids.evidence import EVERYWHERE, NOWHERE
 UNCHECKED, _UNKNOWN = 0.25, 3.0
 _OF_A_PUBLISHED_PAIR = (0.15, 0.7), (UNCHECKED, 1.2)  # against `unlikeness`
 _OF_A_RULE = (0.0, 0.3, 0.8, 1.2), (0.0, 0.5, 2.0, _UNKNOWN)  # the same, beyond what like molecules have
+_OF_A_CHECKED_PAIR = (0.15, 0.6), (0.1, 0.6)  # at least, since the next laboratory differs from those checked
 DISSOLVED_GAS = 0.4  # the `unlikeness` beyond which one fluid is a gas that dissolves in the other
 _NEIGHBOURS = math.log(1.2)  # the greatest `unlikeness` of two alkanes that the linear rule serves
 _BEYOND_A_FIT = 50.0  # K; so far from its measurements a fit of tabgen's is trusted
@@ -33,7 +34,7 @@ def built_in(first: Fluid, second: Fluid) -> Binary:
         return built_in(second, first).reversed()
     binary = unchecked(first, second)
     check = checks.get(f"{first.name}/{second.name}")
-    return _checked(binary, check) if check else binary
+    return _checked(binary, check, unlikeness(first, second)) if check else binary
 
 
 def unchecked(first: Fluid, second: Fluid) -> Binary:
@@ -90,8 +91,9 @@ def estimated(first: Fluid, second: Fluid) -> Binary:
     return Binary(1.0, gamma_t, 1.0, 1.0, source, uncertainty, estimated=True)
 
 
-def _checked(binary: Binary, check: Entry) -> Binary:
-    binary = replace(binary, uncertainty=check["uncertainty"], doubt=check.get("doubt", ""))
+def _checked(binary: Binary, check: Entry, unlike: float) -> Binary:
+    least = float(np.interp(unlike, *_OF_A_CHECKED_PAIR))
+    binary = replace(binary, uncertainty=max(check["uncertainty"], least), doubt=check.get("doubt", ""))
     if "points" not in check:
         return binary
     low, high = check["temperatures"]

@@ -1,4 +1,7 @@
-"""Gather the pairs that estimates draw on, and choose the regression's settings. Run it after `pair_checks`."""
+"""Gather the pairs that estimates draw on, and choose the regression's settings.
+
+Run it after `pair_checks`, and then that again, since it checks the estimates too.
+"""
 
 from dataclasses import replace
 

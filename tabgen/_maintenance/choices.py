@@ -32,6 +32,7 @@ from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY
 _FILES = {"measured.csv": True, "computed.csv": False, "pure-fluids.csv": False}  # whether they hold measurements
 _GOOD_ENOUGH, _CLEAR_GAIN = 2.5, 1.0  # percent
 _GENERALISED = re.compile("Chung|Bell-PURDUE")
+_USUAL_GAIN = (0.83, 1.5)  # over that by corresponding states; a fit to the liquid alone may be far from it
 _COMPUTED_IN = 2018  # the year of REFPROP 10
 
 
@@ -102,6 +103,12 @@ def _pick(candidates: Mapping[str, Correlation], score: _Score, favourite: str =
     return next(name for name in eligible if score.deviations[name] <= bound)
 
 
+def _gain(pure: Fluid, viscosity: Correlation) -> float:
+    """Of a warm gas, from zero to a quarter of the critical density."""
+    temperature, density = np.array([1.1 * pure.critical_temperature]), np.array([0.25 * pure.critical_density])
+    return 1 + (viscosity.residual(temperature, density) / viscosity.dilute(temperature)).item()
+
+
 def _choose(
     pure: Fluid, transport_property: str, points: pd.DataFrame, viscosity: Correlation | None
 ) -> tuple[Entry, Correlation]:
@@ -115,6 +122,9 @@ def _choose(
     dense = _pick(with_dense, of_dense)
     gas = _pick(with_gas, of_gas, favourite=dense)
     record: Entry = {"gas": gas, "dense": dense}
+    if transport_property == VISCOSITY:
+        gain = _gain(pure, found[gas if dense == "entropy_scaling" else dense]) / _gain(pure, found["estimate"])
+        record |= {} if _USUAL_GAIN[0] < gain < _USUAL_GAIN[1] else {"dense_vapor": "estimate"}
     for part, score in (("gas", of_gas), ("dense", of_dense)):
         if score.points:
             record[f"{part}_evidence"] = f"{score.points} {'measured' if score.measured else 'computed'} values"

@@ -57,19 +57,31 @@ def test_a_table_holds_the_uncertainty_if_it_is_listed():
 @pytest.mark.slow
 @needs_reference_data
 def test_pairs_against_measured_bubble_pressures():
-    points = accuracy_of_pairs.bubble_pressures(REFERENCE_DATA)
+    points = accuracy_of_pairs.bubble_pressures(REFERENCE_DATA, ("bubble-pressure.csv",))
     means = accuracy_of_pairs.mean_by_pair(points)
     assert len(means) == 100 and points["built_in"].isna().sum() <= points["published"].isna().sum()
     assert (means["built_in"] <= 5).all() and (means["built_in"] <= means["published"] + 1e-6).all()
     known = points.dropna(subset="built_in")
-    assert (known["built_in"].abs() <= known["uncertainty"]).mean() >= 0.9 and known["uncertainty"].median(
-        skipna=False
-    ) <= 0.03
+    assert (known["built_in"].abs() <= known["built_in_uncertainty"]).mean() >= 0.9 and known[
+        "built_in_uncertainty"
+    ].median(skipna=False) <= 0.03
     hidden = means["hidden"].dropna()
     assert len(hidden) >= 98 and hidden.median() <= 2.5 and hidden.quantile(0.95) <= 14
+
+
+@pytest.mark.slow
+@needs_reference_data
+def test_valid_bubble_pressures_are_earned():
+    points = accuracy_of_pairs.bubble_pressures(REFERENCE_DATA)
+    for name in ("published", "built_in"):  # tabgen fitted nothing to the first
+        found = accuracy_of_pairs.scores(points[points[f"{name}_is_valid"]], name)
+        assert found["points"] > 9000 and found["held"] >= 0.9 and found["far"] <= 0.02
+    assert accuracy_of_pairs.scores(points, "hidden")["held"] >= 0.9
+    means = accuracy_of_pairs.mean_by_pair(points)["built_in"]
     for name, record in read_data("tabgen._fluids", "pair_checks").items():
         if "points" in record:
-            close(record["mean_deviation"], means["built_in"][name], 0, 0.06)
+            close(record["mean_deviation"], means[name], 0, 0.06)
+            assert "doubt" in record or means[name] <= 5
 
 
 @pytest.mark.slow

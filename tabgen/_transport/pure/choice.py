@@ -1,5 +1,6 @@
 """Which correlation the default models take for each pure fluid. The choices and their evidence are data."""
 
+from dataclasses import replace
 from typing import cast
 
 from tabgen._fluids.database import Entry, Fluid
@@ -27,9 +28,13 @@ def _chosen(pure: Fluid, transport_property: str) -> Correlation:
     if not (choice := choice_for(pure, transport_property)):
         return next(filter(None, (source(pure, transport_property) for source in SOURCES.values())))
     dense = _named(choice["dense"], pure, transport_property)
-    if choice["gas"] == choice["dense"]:
+    gas = dense if choice["gas"] == choice["dense"] else _named(choice["gas"], pure, transport_property)
+    if "dense_vapor" in choice:
+        vapor = GasAndDense(gas, _named(choice["dense_vapor"], pure, transport_property))
+        vapor.basis = replace(gas.basis, citation=f"{gas.basis.citation}, with corresponding states as it gets dense")
+        return VaporAndLiquid(vapor, dense, pure.critical_density)
+    if gas is dense:
         return dense
-    gas = _named(choice["gas"], pure, transport_property)
     if choice["dense"] == "entropy_scaling" and transport_property == VISCOSITY:
         # Beside reference correlations it is 10 to 20 % high in dense vapour, where corresponding states is within 5.
         return VaporAndLiquid(gas, dense, pure.critical_density)
