@@ -38,8 +38,12 @@ def bubble_pressures(folder: Path, files: tuple[str, ...] = FILES) -> pd.DataFra
             "is_dissolved_gas": unlikeness(first, second) > DISSOLVED_GAS,
             "is_set_aside": np.isin(series.papers, set_aside),
         }
-        for name, source in {"built_in": built_in, "published": unchecked, "hidden": estimated}.items():
-            binary = source(first, second)
+        binaries = {
+            "built_in": built_in(first, second),
+            "published": unchecked(first, second),
+            "hidden": estimated(first, second),
+        }
+        for name, binary in binaries.items():
             own = replace(substance, own_pairs=((series.name, binary),))
             columns[name] = np.nan if binary.gas_only else points.deviations(binary)
             columns[f"{name}_uncertainty"] = saturation_pressure_uncertainty(own, points.temperature, points.x)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from helpers import EXTRAPOLATED, PREDICTED, VALID, K, close, relative
+from helpers import EXTRAPOLATED, PREDICTED, REFERENCE_DATA, VALID, K, close, needs_reference_data, relative
 
 import tabgen
 from tabgen._fluids.database import fluid, fluid_names
@@ -50,7 +50,7 @@ def test_an_unchecked_gas_in_a_liquid_is_predicted_and_less_sure():
         state = {"temperature": 300, "quality": 0, f"mole_fraction_{gas}": 0.05}
         return tabgen.properties([gas, "n-Heptane"], variables=["status", "saturation_pressure_uncertainty"], **state)
 
-    light, like = bubble_point("Ethane"), bubble_point("n-Nonane")
+    light, like = bubble_point("Ethane"), bubble_point("n-Hexane")
     assert (light.status, like.status) == (PREDICTED, VALID)
     assert light.saturation_pressure_uncertainty > 5 * like.saturation_pressure_uncertainty
 
@@ -84,6 +84,13 @@ def test_deuterium(name):
 def test_fluids_that_nist_covers_by_corresponding_states(name, temperature, density, viscosity, conductivity):
     found = tabgen.properties(name, temperature=temperature, molar_density=1e3 * density, phase="liquid")
     close([1e6 * found.viscosity, 1e3 * found[K]], [viscosity, conductivity], 0.01)
+
+
+@needs_reference_data
+def test_viscosity_of_carbon_monoxide_as_measured():
+    points = tabgen.compare(REFERENCE_DATA / "thermoml" / "s10765-012-1185-1.xml").points
+    deviations = points.query("fluid == 'CarbonMonoxide' and property == 'viscosity'")["deviation"]
+    close(deviations, 0, 0, 3)
 
 
 def test_siloxanes_at_room_temperature():
