@@ -48,7 +48,9 @@ def test_a_doubt_about_a_liquid_spares_the_gas():
 def test_an_unchecked_gas_in_a_liquid_is_predicted_and_less_sure():
     def bubble_point(gas):
         state = {"temperature": 300, "quality": 0, f"mole_fraction_{gas}": 0.05}
-        return tabgen.properties([gas, "n-Heptane"], variables=["viscosity_status", "saturation_pressure_uncertainty"], **state)
+        return tabgen.properties(
+            [gas, "n-Heptane"], variables=["viscosity_status", "saturation_pressure_uncertainty"], **state
+        )
 
     light, like = bubble_point("Ethane"), bubble_point("n-Hexane")
     assert (light.viscosity_status, like.viscosity_status) == (PREDICTED, VALID)
