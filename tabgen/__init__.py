@@ -13,6 +13,9 @@ from tabgen._vocabulary.errors import InputError, OutOfRangeError, TabgenError, 
 
 if TYPE_CHECKING:
     from tabgen import models
+    from tabgen._cycles.compositions import compositions
+    from tabgen._cycles.cycle import cycle
+    from tabgen._datasets.dataset import dataset
     from tabgen._export.report import ExportReport
     from tabgen._lookup.interpolator import Interpolator
     from tabgen._measurements.compare import Comparison, compare
@@ -40,6 +43,9 @@ __all__ = [
     "TableError",
     "build",
     "compare",
+    "compositions",
+    "cycle",
+    "dataset",
     "fit",
     "hotwire",
     "models",
@@ -58,6 +64,9 @@ _HOMES = {
     "Status": "_vocabulary.variables",
     "build": "_tables.build",
     "compare": "_measurements.compare",
+    "compositions": "_cycles.compositions",
+    "cycle": "_cycles.cycle",
+    "dataset": "_datasets.dataset",
     "fit": "_measurements.fit",
     "hotwire": "_measurements.hotwire",
     "properties": "_state.properties",

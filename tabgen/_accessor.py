@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tabgen._vocabulary.errors import choose
 
@@ -116,21 +116,26 @@ class TableAccessor:
         ax: Axes | None = None,
         units: str = "si",
         cycle: Mapping[str, ArrayLike] | None = None,
-        **fixed: ArrayLike,
+        isolines: Sequence[str] | Mapping[str, ArrayLike | None] | None = None,
+        **fixed: Any,
     ) -> Axes:
-        """Draw the table, and return the matplotlib Axes.
+        """Draw a table, or results over three components, and return the matplotlib Axes.
 
         Args:
-            variable: What the kinds "map", "isotherms", "composition", "models" and "error" show.
-            kind: One of those, or a chart: "ph" (log p-h), "ts", or "tx" (bubble and dew lines over composition).
+            variable: What the kinds "map", "isotherms", "composition", "models", "error" and "ternary" show.
+            kind: One of those, or a chart: "ph" (log p-h), "ts", "pt", or "tx" and "px" (bubble and dew lines over
+                composition). "ternary" also takes the result of `cycle` or `properties` at `compositions`.
             ax: Axes to draw into.
             units: "si", "engineering" for degC, bar and kJ/kg, or "ip" for degF, psia and Btu/lb.
-            cycle: States to mark on a "ph" or "ts" chart, in their order: a pair of state variables with their values.
-            **fixed: The composition, state or model to hold, where the kind needs that. Bare numbers are SI.
+            cycle: States to mark on a "ph", "ts" or "pt" chart, in order: two state variables with their values.
+            isolines: For those charts, the state variables to draw lines of, or a dict of them with their values.
+            **fixed: The composition, state or model to hold, where the kind needs that. Bare numbers are SI. It also
+                takes matplotlib's `figsize`, the keywords of its lines, such as `color`, and `cmap`, `norm`, `vmin`,
+                `vmax`, `levels` and `colors`. A figure under 5 inches wide is laid out for a paper's column.
         """
         from tabgen._plot.table import plot
 
-        return plot(self._table, variable, kind, ax, units, cycle, fixed)
+        return plot(self._table, variable, kind, ax, units, cycle, isolines, fixed)
 
     def export(self, output: str | os.PathLike[str], format: str, **options: object) -> ExportReport:
         """Write the table for a CFD solver, and return the greatest relative error that this adds to each variable.

@@ -117,6 +117,7 @@ def test_first_run_says_that_it_compiles(tmp_path):
 @pytest.mark.parametrize(
     "module",
     ["models", "tespy", "_state.properties", "_tables.build", "_accessor"]
+    + ["_datasets.dataset", "_cycles.cycle", "_cycles.compositions"]
     + [f"_measurements.{name}" for name in ("compare", "fit", "hotwire")],
 )
 def test_docstring_examples(module, tmp_path, monkeypatch):
@@ -126,8 +127,9 @@ def test_docstring_examples(module, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-def test_example_notebook_runs(tmp_path):
+@pytest.mark.parametrize("name", ["example", "regression", "screening"])
+def test_example_notebook_runs(tmp_path, name):
     nbclient = pytest.importorskip("nbclient", reason="nbclient is not installed; it comes with the dev extra")
-    notebook = pytest.importorskip("nbformat").read(ROOT / "docs" / "example.ipynb", 4)
+    notebook = pytest.importorskip("nbformat").read(ROOT / "docs" / f"{name}.ipynb", 4)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))

@@ -43,7 +43,8 @@ def test_all_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     declared = {
-        re.match(r"[\w-]+", each).group().lower() for each in project["dependencies"] + extras["tespy"] + extras["zarr"]
+        re.match(r"[\w-]+", each).group().lower()
+        for each in project["dependencies"] + extras["tespy"] + extras["zarr"] + extras["parquet"]
     }
     shipped = [module for module in TREES if "_maintenance" not in module and not module.endswith("build_hook")]
     imported = {name.partition(".")[0] for module in shipped for name in imports_of(module)}

@@ -1,6 +1,7 @@
 """The commands and their arguments."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 
 import tabgen
@@ -22,7 +23,9 @@ _OPTIONS = [
     "format",
     "units",
     "cycle",
+    "isolines",
 ]  # and no settings
+_ROWS_HELP = "write a .csv, .tsv, .xlsx or .parquet file"
 _RANGE_HELP = "low:high or low:high:points, such as temperature=217:450"
 
 
@@ -46,7 +49,9 @@ def settings(words: Sequence[str]) -> dict[str, str]:
 
 
 def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.replace("/", ",").split(",")]
+    """A mixture with its fractions stays one name."""
+    has_fractions = re.search(r"\[|\([^()]*/[^()]*\)", text)
+    return [text] if has_fractions else [name.strip() for name in text.replace("/", ",").split(",")]
 
 
 def _listed(text: str) -> list[str]:
@@ -75,11 +80,11 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
-    add = command("build", "building", "compute a table and write it as netCDF or Zarr")
-    add("config", nargs="?", help="a TOML config, or a table to rebuild from the config inside it")
+    add = command("build", "building", "compute a table or a data set, and write it")
+    add("config", nargs="?", help="a TOML config, or a file to rebuild from the config inside it")
     add("settings", nargs="*", metavar="AXIS=RANGE", help=_RANGE_HELP)
     add("--fluid", type=_names, help=f"build a standard table without a config: {_FLUID_HELP}")
-    add("-o", "--output", help="the table's path; one that ends in .zarr is a Zarr store (default: outputs/NAME.nc)")
+    add("-o", "--output", help="a .nc, .zarr, .parquet, .csv, .tsv or .xlsx file (default: outputs/NAME.nc)")
     add("--workers", type=int, help="local threads (default: one for each core that is granted)")
     add("--scheduler", metavar="ADDRESS", help="compute on this dask cluster")
     add("--dry-run", action="store_true", help="only give nodes, size and estimated time")
@@ -108,9 +113,25 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("--variables", type=_listed, help="names joined by commas (default: all)")
     add("--method", default="cubic", help="cubic (default) or linear")
     add("--outside", default="error", help="for a state outside the table: error (default), nan or nearest")
-    add("-o", "--output", help="write CSV to this file")
+    add("-o", "--output", help=_ROWS_HELP)
 
-    command("info", "inspecting", "describe a table")("table")
+    add = command("cycle", "cycles", "compute the single-stage vapour-compression cycle, for one fluid or many blends")
+    add("table", nargs="?")
+    add(
+        "settings",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="evaporating=0degC condensing=50degC, and perhaps superheat, subcooling, efficiency, saturation=dew and "
+        "fractions. A value may be low:high:points",
+    )
+    add("--fluid", type=_names, help=f"compute without a table: {_FLUID_HELP}")
+    add("--step", help="take all compositions, at this step in mass fraction")
+    add("--units", default="si", help=_UNITS_HELP)
+    add("--plot", metavar="FILE", help="draw a result over the triangle of three components")
+    add("--variable", default="cop_heating", help="the result to draw (default: cop_heating)")
+    add("-o", "--output", help=_ROWS_HELP)
+
+    command("info", "inspecting", "describe a table or a data set")("table")
 
     add = command("verify", "inspecting", "check a table's file, and compare look-ups with the models")
     add("table")
@@ -119,7 +140,13 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add = command("plot", "inspecting", "draw a table")
     add("table")
     add("settings", nargs="*", metavar="WORD", help="a variable, and NAME=VALUE to fix a composition, state or model")
-    add("--kind", default="map", help="map (default), isotherms, composition, models, error, ph, ts or tx")
+    add(
+        "--kind",
+        default="map",
+        help="map (default), isotherms, composition, models, error, ternary, ph, ts, pt, tx or px",
+    )
+    add("--isolines", type=_listed, help="the variables whose lines a ph, ts or pt chart shows, joined by commas")
+    add("--width", type=float, help="of the figure, in inches")
     add("--units", default="si", help=_UNITS_HELP)
     add("--cycle", metavar="FILE", help="a CSV, TSV or xlsx file of states to mark on a ph or ts chart")
     add("-o", "--output", help="a .png, .svg or .pdf file (default: beside the table)")
@@ -142,6 +169,7 @@ def _add_table_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("-o", "--output", required=True, help="the file; for the C and Fortran reader, a folder")
 
     command("fluids", "fluids", "list the fluids, or describe one")("name", nargs="?", type=_names, help=_FLUID_HELP)
+    command("variables", "inspecting", "list the variables, with their units")
 
 
 def _add_measurement_commands(command: Callable[[str, str, str], _Add]) -> None:
@@ -157,7 +185,7 @@ def _add_measurement_commands(command: Callable[[str, str, str], _Add]) -> None:
     add("--model", "--models", dest="models", type=_listed, action="extend", help="names, parameter files, or all")
     add("--pairs", metavar="FILE", action="append", help="mixture parameters of your own")
     add("--plot", metavar="FILE", help="draw the deviations")
-    add("-o", "--output", help="write each point's deviation as CSV")
+    add("-o", "--output", help=f"{_ROWS_HELP}, with each point's deviation")
 
     add = data_command("fit", "fit a model to measurements and write a parameter file")
     add(

@@ -11,13 +11,13 @@ from tabgen._cli.arguments import settings
 from tabgen._format.access import names_a_store
 from tabgen._format.layout import models_of
 from tabgen._format.output import refuse_overwriting, write_file
+from tabgen._format.suffixes import check_suffix
 from tabgen._state.settings import whole_number
-from tabgen._tables import cost, refine
+from tabgen._tables import cost
 from tabgen._tables import upgrade as upgrading
-from tabgen._tables.config import load_config
+from tabgen._tables.build import either_config, sweep_of
 from tabgen._tables.destination import size_on_disk
 from tabgen._tables.starter import starter_config, with_ranges
-from tabgen._tables.sweep import Sweep
 from tabgen._vocabulary.errors import InputError
 
 
@@ -35,12 +35,15 @@ def build(arguments: Namespace) -> None:
         name = Path(config).stem
         if ranges:
             refuse_overwriting(arguments.output, config)
-            config = tomllib.loads(load_config(config).as_toml())
-            config["grid"] = with_ranges(config["grid"], ranges)
+            config = tomllib.loads(either_config(config).as_toml())
+            if "states" in config:
+                config["states"] |= ranges
+            else:
+                config["grid"] = with_ranges(config["grid"], ranges)
     output = Path(arguments.output or Path("outputs") / f"{name}.nc")
     if arguments.dry_run:
         workers = None if arguments.workers is None else whole_number(arguments.workers, "workers")
-        sweep = Sweep(refine.refined(load_config(config)))
+        sweep = sweep_of(config)
         cost.check_disk(sweep, output)
         expected = cost.estimate(sweep, workers)
         print(
@@ -53,7 +56,8 @@ def build(arguments: Namespace) -> None:
     began = time.perf_counter()
     with tabgen.build(config, output, workers=arguments.workers, scheduler=arguments.scheduler, progress=True) as table:
         print(f"Wrote {output}: {size_on_disk(output) / 1e6:,.1f} MB in {time.perf_counter() - began:.0f} s.")
-        print(f"Nodes{', each by its worst model' if models_of(table) else ''}: {table.attrs['status_counts']}.")
+        kind = "States" if "sample" in table.dims else "Nodes"
+        print(f"{kind}{', each by its worst model' if models_of(table) else ''}: {table.attrs['status_counts']}.")
         if "tolerance_statement" in table.attrs:
             print(table.attrs["tolerance_statement"])
 
@@ -61,6 +65,7 @@ def build(arguments: Namespace) -> None:
 def init(arguments: Namespace) -> None:
     name, text = starter_config(arguments.fluid, settings(arguments.settings))
     output = arguments.output or f"{name}.toml"
+    check_suffix(output)
     if os.path.isfile(output):
         raise InputError(f"{output} exists already. Remove it, or choose another name with -o.")
     write_file(output, text)

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from tabgen._format.layout import models_of
+from tabgen._format.rows import ColumnHead, write_columns
 from tabgen._reading.systems import Unit
 from tabgen._vocabulary.variables import describe
 
@@ -36,7 +37,7 @@ def columns_of(found: xr.Dataset, system: str, is_gauge: bool) -> Iterator[Shown
                 yield ShownColumn(title, unit.name.removeprefix("1"), unit.shown(values).tolist())
 
 
-def print_one_state(columns: list[ShownColumn]) -> None:
+def _print_one_state(columns: list[ShownColumn]) -> None:
     width = max(len(column.name) for column in columns)
     for name, units, (value,) in columns:
         print(f"{name:{width}}  {value if isinstance(value, str) else f'{value:.8g}'} {units}".rstrip())
@@ -54,8 +55,18 @@ def _cells(column: ShownColumn) -> list[str]:
     return [f"{value:z.{decimals}f}" for value in values]
 
 
-def print_aligned(columns: list[ShownColumn]) -> None:
+def _print_aligned(columns: list[ShownColumn]) -> None:
     cells = [[column.title, *_cells(column)] for column in columns]
     widths = [max(map(len, each)) for each in cells]
     for row in zip(*cells):
         print("  ".join(cell.rjust(width) for cell, width in zip(row, widths)))
+
+
+def put_out(columns: list[ShownColumn], output: str | None, has_rows: bool) -> None:
+    if output:
+        headings = [ColumnHead(column.name, {"units": column.units}) for column in columns]
+        write_columns(output, headings, [column.values for column in columns])
+    elif has_rows:
+        _print_aligned(columns)
+    else:
+        _print_one_state(columns)

@@ -1,25 +1,45 @@
 """`tabgen info`, `verify`, `plot` and `export`."""
 
+import os
 import textwrap
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
 
 from tabgen._cli.arguments import settings
-from tabgen._format.layout import VERSION_ATTRIBUTE, layout_of, models_of, open_table, read
+from tabgen._format.layout import (
+    DATASET_ATTRIBUTE,
+    VERSION_ATTRIBUTE,
+    layout_of,
+    models_of,
+    open_file,
+    open_table,
+    read,
+)
 from tabgen._format.output import refuse_overwriting
+from tabgen._format.stored import holds_rows, stored_attributes
 from tabgen._tables.report import summary_text
 from tabgen._vocabulary.errors import InputError, TableError, choose, warn
+from tabgen._vocabulary.variables import (
+    CYCLE_RESULTS,
+    DENSITY_SLOPES,
+    DERIVED,
+    OF_THE_MODELS,
+    TWO_PHASE_VARIABLES,
+    UNCERTAINTIES,
+    VARIABLES,
+)
 
+_OF_A_FLUID = (
+    *("fluid", "components", "equation_of_state", "estimated_parameters", "reference_state"),
+    *("thermal_conductivity_models", "viscosity_models"),
+)
 _SHOWN = (
-    *("title", "author", "license", "fluid", "mole_fractions", "source", "history", "tabgen_format_version"),
-    *(
-        "equation_of_state",
-        "estimated_parameters",
-        "reference_state",
-        "thermal_conductivity_models",
-        "viscosity_models",
-    ),
-    *("status_counts", "tolerance_statement"),
+    *("title", "author", "license", "mole_fractions", "source", "history", VERSION_ATTRIBUTE),
+    *(*_OF_A_FLUID, "status_counts", "tolerance_statement"),
 )
 
 
@@ -29,8 +49,33 @@ def show(name: str, text: object) -> None:
     print(f"{name.replace('_', ' ')}:" + ("\n" + textwrap.indent(shown, "  ") if "\n" in shown else f" {shown}"))
 
 
+def _info_of_rows(path: str) -> None:
+    attributes = stored_attributes(path)
+    for name in (*_SHOWN, "seed", "sampling_method", "config"):
+        if name in attributes and not (name in _OF_A_FLUID and DATASET_ATTRIBUTE in attributes):
+            show(name, attributes[name])
+
+
+def _info_of_dataset(data: xr.Dataset) -> None:
+    for name in (*_SHOWN, "seed", "sampling_method"):
+        if name in data.attrs:
+            show(name, data.attrs[name])
+    show("data set", ", ".join(f"{size:,} along {name}" for name, size in data.sizes.items()))
+    show("variables", textwrap.fill(", ".join(map(str, data.data_vars)), 100))
+    sources = {name: np.atleast_1d(read(data[name])) for name in _OF_A_FLUID if name in data.coords}
+    for texts in zip(*sources.values()):
+        print()
+        for name, text in zip(sources, texts):
+            if text:
+                show(name, text)
+
+
 def info(arguments: Namespace) -> None:
-    with open_table(arguments.table) as table:
+    if os.path.isfile(arguments.table) and holds_rows(arguments.table):
+        return _info_of_rows(arguments.table)
+    with open_file(arguments.table) as table:
+        if DATASET_ATTRIBUTE in table.attrs:
+            return _info_of_dataset(table)
         axes = []
         for name in layout_of(table).axes:
             nodes = read(table[name])
@@ -46,6 +91,21 @@ def info(arguments: Namespace) -> None:
             show("verification", summary_text(table.attrs["verification"]))
 
 
+def variables(arguments: Namespace) -> None:
+    groups = {
+        "These come unless you name others": VARIABLES,
+        "These come by name": DENSITY_SLOPES | DERIVED,
+        "These come by name, on and inside the phase envelope": TWO_PHASE_VARIABLES,
+        "These come by name, and from a table whose config lists them": UNCERTAINTIES | OF_THE_MODELS,
+        "A cycle gives these": CYCLE_RESULTS,
+    }
+    for title, group in groups.items():
+        print(f"{title}:")
+        for name, about in group.items():
+            print(f"  {name:34}{'flag' if about.flags else about.units:14}{about.long_name}")
+    print("A coexisting phase's composition is liquid_mass_fraction_NAME, vapor_mole_fraction_NAME and so on.")
+
+
 def verify(arguments: Namespace) -> None:
     from tabgen._format.checksum import check_integrity
     from tabgen._format.source_digest import source_digest
@@ -54,13 +114,15 @@ def verify(arguments: Namespace) -> None:
 
     if not 10 <= arguments.samples <= 10_000_000:
         raise InputError("--samples: expected a number from 10 to 10,000,000.")
-    with open_table(arguments.table) as table:
+    with open_file(arguments.table) as table:
         unchecked = check_integrity(table)
         print(
             f"No checksum fits {', '.join(unchecked)}: they were cut or added later."
             if unchecked
             else "All checksums match."
         )
+        if DATASET_ATTRIBUTE in table.attrs:
+            return
         if str(table.attrs[VERSION_ATTRIBUTE]) == "1":
             print("The C and Fortran readers open this table only after `tabgen upgrade`.")
         if table.attrs.get("tabgen_source_digest") != source_digest():
@@ -85,7 +147,13 @@ def plot(arguments: Namespace) -> None:
         raise InputError(f"a plot shows one variable, not {' and '.join(variables)}.")
     fixed = settings([word for word in arguments.settings if "=" in word])
     path = Path(arguments.table)
-    options = {"units": arguments.units, "cycle": read_states(arguments.cycle)[0] if arguments.cycle else None}
+    options: dict[str, Any] = {
+        "units": arguments.units,
+        "cycle": read_states(arguments.cycle)[0] if arguments.cycle else None,
+    }
+    options |= {"isolines": arguments.isolines}
+    if arguments.width is not None:
+        options["figsize"] = arguments.width, 0.8 * arguments.width
     with open_table(path) as table:
         figure = table.tabgen.plot(variables[0] if variables else None, arguments.kind, **options, **fixed).figure
     output = arguments.output or path.with_name("-".join([path.stem, *variables, arguments.kind]) + ".png")

@@ -9,11 +9,12 @@ import xarray as xr
 
 import tabgen
 from tabgen._cli.arguments import settings
-from tabgen._cli.columns import ShownColumn, columns_of, print_aligned, print_one_state
+from tabgen._cli.columns import ShownColumn, columns_of, put_out
 from tabgen._cli.states_file import read_states
+from tabgen._derived.results import needs_no_pair
 from tabgen._derived.states import key_for_unit
 from tabgen._format.layout import open_table
-from tabgen._format.output import csv_text, refuse_overwriting, write_file
+from tabgen._format.output import csv_text, refuse_overwriting
 from tabgen._reading.spellings import conversion
 from tabgen._reading.systems import Unit
 from tabgen._reading.units import range_in_si, unit_of
@@ -26,7 +27,7 @@ _ACROSS = {"pressure": "temperature", "temperature": "pressure"}
 _LINES = {"bubble": 0.0, "dew": 1.0}
 
 
-def _with_ranges(words: dict[str, str]) -> dict[str, Any]:
+def with_ranges(words: dict[str, str]) -> dict[str, Any]:
     """Each range becomes an array in SI, and several of them all their combinations."""
     state: dict[str, Any] = {key: text for key, text in words.items() if ":" not in text or not find_variable(key)}
     spans = {}
@@ -64,7 +65,7 @@ def _chart(arguments: Namespace, given: str, state: dict[str, Any]) -> xr.Datase
 
 def _is_chart(arguments: Namespace, keys: list[str]) -> bool:
     """Not in a table that implies the other state variable."""
-    if len(keys) != 1 or keys[0] not in _ACROSS:
+    if len(keys) != 1 or keys[0] not in _ACROSS or (arguments.variables and needs_no_pair(arguments.variables, keys)):
         return False
     if arguments.fluid:
         return True
@@ -78,7 +79,7 @@ def lookup(arguments: Namespace) -> None:
     if (arguments.table is None) == (arguments.fluid is None):
         raise InputError("give either a table or --fluid NAME.")
     words = settings(arguments.settings)
-    state = _with_ranges(words)
+    state = with_ranges(words)
     Unit("K", arguments.units)
     refuse_overwriting(arguments.output, arguments.table, arguments.states)
     carried: dict[str, list[str]] = {}
@@ -92,22 +93,18 @@ def lookup(arguments: Namespace) -> None:
     keys = [key for key in split_keys(state)[0] if find_variable(key)]
     is_chart = _is_chart(arguments, keys)
     found = _chart(arguments, keys[0], state) if is_chart else _answer(arguments, arguments.variables, state)
-    varied = {
-        key: ("dim_0", values, describe(key).attributes())
-        for key, values in state.items()
-        if isinstance(values, np.ndarray)
-    }
-    inputs = xr.Dataset({key: variable for key, variable in varied.items() if key not in found})
     is_gauge = _is_gauge(words) or (is_chart and keys == ["temperature"])
     columns = [ShownColumn(title, "", cells) for title, cells in carried.items()]
-    columns += [column for part in (inputs, found) for column in columns_of(part, arguments.units, is_gauge)]
-    if arguments.states or arguments.output:
-        text = csv_text([[column.title for column in columns], *zip(*(column.values for column in columns))])
-        if arguments.output:
-            write_file(arguments.output, text)
-        else:
-            print(text, end="")
-    elif varied:
-        print_aligned(columns)
+    columns += [
+        column for part in (varied(state, found), found) for column in columns_of(part, arguments.units, is_gauge)
+    ]
+    if arguments.states and not arguments.output:
+        print(csv_text([[column.title for column in columns], *zip(*(column.values for column in columns))]), end="")
     else:
-        print_one_state(columns)
+        put_out(columns, arguments.output, has_rows=bool(found.sizes.get("dim_0")))
+
+
+def varied(state: dict[str, Any], found: xr.Dataset) -> xr.Dataset:
+    """The inputs that differ from row to row, and are not among the results."""
+    arrays = {key: values for key, values in state.items() if isinstance(values, np.ndarray) and key not in found}
+    return xr.Dataset({key: ("dim_0", values, describe(key).attributes()) for key, values in arrays.items()})

@@ -5,7 +5,8 @@ from argparse import Namespace
 from typing import Any
 
 import tabgen
-from tabgen._format.output import csv_text, refuse_overwriting, write_file
+from tabgen._format.output import refuse_overwriting
+from tabgen._format.rows import ColumnHead, write_columns
 from tabgen._reading.text import read_toml
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.names import without_punctuation
@@ -30,7 +31,8 @@ def compare(arguments: Namespace) -> None:
     )
     print(f"{found}\nDeviations are 100 (calculated - measured) / measured.")
     if arguments.output:
-        write_file(arguments.output, csv_text([list(found.points), *found.points.itertuples(index=False)]))
+        columns = found.points.to_dict("list")
+        write_columns(arguments.output, [ColumnHead(str(name)) for name in columns], list(columns.values()))
     if arguments.plot:
         _plot(found, arguments.plot)
 

@@ -56,7 +56,7 @@ def at_given_states(source: ValueSource, answer: Callable[[Arrays], Arrays], sta
     check_physical({key: state[key]})
     quality, sign = OFF_SATURATION[key]
     fractions = split_keys(state)[1]
-    temperature = source.line_temperature(state["pressure"], quality, fractions, must_exist=True) + sign * state[key]
+    temperature = source.on_line("temperature", state["pressure"], quality, fractions, True) + sign * state[key]
     saturated = state[key] < _SATURATED
     common = {"pressure": state["pressure"], **fractions}
     if not saturated.any():

@@ -24,6 +24,7 @@ from tabgen._export.sampling import Format, choose_region
 from tabgen._export.source import ExportedTable
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
+from tabgen._format.suffixes import OF_ROWS, check_suffix, suffix_of
 from tabgen._lookup.budget import budget
 from tabgen._lookup.composition import AtComposition
 from tabgen._reading.units import number_in_si
@@ -62,6 +63,7 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     layout_of(table)
     name = choose("format", name, NAMES)
     refuse_overwriting(output, table.encoding.get("source"))
+    check_suffix(output, OF_ROWS if name.startswith("csv") else ())
     if name in READERS:
         if options:
             raise InputError(f"{', '.join(options)}: the reader opens the whole table, and takes no options.")
@@ -80,7 +82,10 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     for path in files:
         refuse_overwriting(path, table.encoding.get("source"))
     for path, written in files.items():
-        write_file(path, texts[path])
+        if suffix_of(path) in OF_ROWS.keys() - {".csv"}:
+            spreadsheet.write_as(path, texts[path])
+        else:
+            write_file(path, texts[path])
         if caveats := [*written.caveats(), *_error_caveats(written.errors, _tolerance(given))]:
             warnings.warn(f"In {path}, {'; '.join(caveats)}.", TabgenWarning, stacklevel=3)
     return ExportReport.of(files)

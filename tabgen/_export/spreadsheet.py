@@ -1,10 +1,14 @@
 """One row for each state, for STAR-CCM+ and spreadsheets."""
 
+import csv
+import os
+
 import numpy as np
 
 from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written
 from tabgen._format.output import csv_text
+from tabgen._format.rows import ColumnHead, write_columns
 
 HEADINGS = {
     "density": "Density (kg/m^3)",
@@ -37,3 +41,9 @@ def write(job: Job) -> Written:
 def columns_as_text(columns: ValuesByName) -> str:
     rows = np.column_stack([column.ravel() for column in columns.values()]).tolist()
     return csv_text([list(columns)]) + "".join(f"{','.join(map(repr, row))}\n" for row in rows)
+
+
+def write_as(path: str | os.PathLike[str], text: str) -> None:
+    """What `columns_as_text` made, in the format that the suffix names."""
+    titles, *rows = csv.reader(text.splitlines())
+    write_columns(path, list(map(ColumnHead, titles)), list(np.array(rows, float).T))

@@ -11,7 +11,9 @@ from tabgen._fluids.binary import Binary
 from tabgen._fluids.blends import blend_names, find_blend
 from tabgen._fluids.database import Fluid, find_fluid, fluid_names, read_data
 from tabgen._fluids.pairs import built_in
+from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError, unknown
+from tabgen._vocabulary.mixtures import parse_mixture
 from tabgen._vocabulary.names import match_key
 from tabgen._vocabulary.variables import Array
 
@@ -120,12 +122,18 @@ def resolve(fluid: object, own: Mapping[str, SimpleFluid] | None = None) -> Subs
         raise InputError(f"fluid: expected a name or a list of names, got {fluid!r}.")
     if len(names) == 1 and (blend := find_blend(names[0])):
         return Substance(blend[0], blend[1], tuple(blend[2]))
+    spelt = parse_mixture(names[0]) if len(names) == 1 and names[0] not in (own or {}) else None
+    names = spelt.names if spelt else names
     components = tuple(_component(name, own or {}) for name in names)
     if len(set(components)) < len(components):
         raise InputError(f"fluid: a component is listed twice in {list(names)}.")
     if len(components) == 1:
         return pure(components[0])
-    return Substance("/".join(component.name for component in components), components, None)
+    varied = Substance("/".join(component.name for component in components), components, None)
+    if not (spelt and spelt.fractions):
+        return varied
+    x = converted(np.array(spelt.fractions) / sum(spelt.fractions), varied.molar_masses, spelt.basis, "mole")
+    return Substance(spelt.with_names(varied.names), components, tuple(x.tolist()))
 
 
 def _component(name: str, own: Mapping[str, SimpleFluid]) -> Fluid | SimpleFluid:

@@ -10,6 +10,7 @@ import netCDF4
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
+from tabgen._reading.text import read_bytes
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import VARIABLES
 
@@ -68,6 +69,10 @@ def names_a_store(path: str | os.PathLike[str]) -> bool:
 
 def is_store(path: str | os.PathLike[str]) -> bool:
     return any(os.path.isfile(os.path.join(path, name)) for name in (".zgroup", "zarr.json"))
+
+
+def is_netcdf(path: str | os.PathLike[str]) -> bool:
+    return read_bytes(path, 4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
 def require_zarr() -> None:

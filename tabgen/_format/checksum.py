@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from tabgen._format.layout import layout_of, read
+from tabgen._format.layout import DATASET_ATTRIBUTE, layout_of, read
 from tabgen._format.surface import COORDINATE, surface_of
 from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array
@@ -87,7 +87,7 @@ def check_integrity(table: xr.Dataset) -> list[str]:
     for attribute, digest in re.findall(r"(\w+) (sha256:\w+)", str(table.attrs.get(TEXTS_ATTRIBUTE, ""))):
         if attribute in table.attrs and digest != _text_digest(table.attrs[attribute]):
             raise _mismatch(f"the attribute {attribute}")
-    if surface := surface_of(table, layout_of(table)):
+    if DATASET_ATTRIBUTE not in table.attrs and (surface := surface_of(table, layout_of(table))):
         surface.check()
     if changed := changed_variables(table):
         raise _mismatch(changed[0])

@@ -8,13 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from tabgen._format.access import is_store, open_dataset, stored_attribute
+from tabgen._format.access import is_netcdf, is_store, open_dataset, stored_attribute
+from tabgen._format.suffixes import OF_ROWS, suffix_of
 from tabgen._vocabulary.errors import TabgenError, TableError
 from tabgen._vocabulary.states import GRID_PAIRS
 from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
 
 FORMAT_VERSION = 3
 VERSION_ATTRIBUTE = "tabgen_format_version"
+DATASET_VERSION = 1
+DATASET_ATTRIBUTE = "tabgen_dataset_version"  # which a data set has in the place of the other
+COPY_ATTRIBUTE = "tabgen_copy"  # of a result that is stored for other programs, and that look-ups compute themselves
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,11 @@ class Layout:
 def layout_of(table: xr.Dataset) -> Layout:
     source = table.encoding.get("source", "this dataset")
     version = table.attrs.get(VERSION_ATTRIBUTE)
+    if DATASET_ATTRIBUTE in table.attrs:
+        raise TableError(
+            f"{source} is a data set of sampled states, which has no grid to interpolate on. "
+            "`tabgen.properties` gives other states, and `tabgen.table` or `tabgen build` a table."
+        )
     if version is None:
         raise TableError(f"{source} is not a tabgen table: it has no tabgen_format_version attribute.")
     if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
@@ -78,12 +87,15 @@ def models_of(table: xr.Dataset) -> dict[str, list[str]]:
     return {name: [str(label) for label in table[name].values] for name in dimensions if name in table.dims}
 
 
-def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
+def open_file(path: str | os.PathLike[str]) -> xr.Dataset:
+    """A table or a data set, as netCDF or Zarr."""
+    if suffix_of(path) in OF_ROWS and os.path.isfile(path) and not is_netcdf(path):
+        raise TableError(f"{path} holds rows of states, and no grid. `tabgen build {path} -o NAME.nc` makes one.")
     if not (os.path.isfile(path) or is_store(path)):  # which also keeps netCDF from treating a name as an address
         fault = "it is a folder, and no whole Zarr store" if os.path.isdir(path) else "there is no such file"
         raise TableError(f"cannot open {path}: {fault}.")
     try:
-        table = open_dataset(path, decode_times=False, decode_timedelta=False)
+        return open_dataset(path, decode_times=False, decode_timedelta=False)
     except TabgenError:
         raise
     except (OSError, ValueError, RuntimeError, AttributeError, KeyError, TypeError) as error:
@@ -91,6 +103,10 @@ def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
         raise TableError(
             f"cannot open {path}: it is not a netCDF file or Zarr store, or it is damaged or truncated ({reason})."
         ) from None
+
+
+def open_table(path: str | os.PathLike[str]) -> xr.Dataset:
+    table = open_file(path)
     try:
         layout_of(table)
     except TableError:

@@ -1,6 +1,7 @@
 """Prepared windows of a table, kept within the budget for as long as the Dataset's values stay the same."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -53,6 +54,7 @@ class Cache:
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self._entries: list[KeptWindow] = []  # the latest last
+        self._evicted: Counter[tuple[Hashable, Window]] = Counter()  # how often each window had to make room
         self._notes: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
@@ -70,6 +72,13 @@ class Cache:
                 self._entries.append(found)
             return found
 
+    def is_prepared_again(self, grid: Grid, wanted: Wanted, window: Window) -> bool:
+        """Whether windows that hold the middle of this one have had to make room more than once."""
+        middle = tuple(own[len(own) // 2 :][:1] for own in window)
+        with self.lock:
+            key = grid.identity, wanted, budget()
+            return sum(count for (own, old), count in self._evicted.items() if own == key and covers(old, middle)) > 1
+
     def drop(self, entry: KeptWindow) -> None:
         with self.lock:
             self._entries = [each for each in self._entries if each is not entry]
@@ -81,7 +90,9 @@ class Cache:
                 len(self._entries) >= _MOST_ENTRIES
                 or size + sum(each.prepared.bytes for each in self._entries) > budget()
             ):
-                del self._entries[0]
+                oldest = self._entries.pop(0)
+                self._evicted[(*oldest.key, budget()), oldest.window] += 1
+                del oldest
             self._entries.append(make())
             return self._entries[-1]
 

@@ -19,7 +19,7 @@ from tabgen._lookup.query import (
     stored_name,
 )
 from tabgen._lookup.runner import Runner
-from tabgen._vocabulary.variables import NO_PHASE, OF_COMPOSITION, Array, Status, describe
+from tabgen._vocabulary.variables import DERIVED, NO_PHASE, Array, Status, describe
 
 _NOT_FOR_RESULTS = ("checksum", "standard_name", "comment")
 
@@ -31,7 +31,7 @@ def _model_dimensions(grid: Grid, name: str) -> tuple[str, ...]:
 
 
 def result_of(grid: Grid, name: str) -> labels.Result:
-    if name not in grid.table.variables or (name in OF_COMPOSITION and name not in own_names(grid)):
+    if name not in grid.table.variables or (name in DERIVED and name not in own_names(grid)):
         return labels.standard_result(name, grid.models)
     attributes = {key: each for key, each in grid.table.variables[name].attrs.items() if key not in _NOT_FOR_RESULTS}
     return labels.Result(_model_dimensions(grid, name), np.int8 if describe(name).flags else np.float64, attributes)

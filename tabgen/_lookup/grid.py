@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tabgen._format.layout import layout_of, models_of, read
+from tabgen._format.layout import COPY_ATTRIBUTE, layout_of, models_of, read
 from tabgen._format.surface import surface_of
 from tabgen._reading.spellings import Conversion, basis_of, conversion
 from tabgen._vocabulary.errors import TableError
@@ -29,7 +29,8 @@ class Field(NamedTuple):
 
 class Grid:
     def __init__(self, table: xr.Dataset) -> None:
-        self.table = table
+        copies = [name for name, variable in table.variables.items() if COPY_ATTRIBUTE in variable.attrs]
+        self.table = table = table.drop_vars(copies) if copies else table
         self.layout = layout_of(table)
         self.models = models_of(table)
         self.surface = surface_of(table, self.layout)

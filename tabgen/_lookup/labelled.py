@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._derived.recipes import without_last_fraction
-from tabgen._derived.results import with_derived
+from tabgen._derived.results import needs_no_pair, with_derived
 from tabgen._derived.source import Arrays
 from tabgen._derived.states import at_given_states, plain_keys, with_molar_keys
 from tabgen._labelled import labels
@@ -17,11 +17,10 @@ from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import Query, axes_of, parse_query, requested_variables
 from tabgen._lookup.slopes import slopes
 from tabgen._lookup.table_source import TableSource
-from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.states import STATE_NAMES
 from tabgen._vocabulary.synonyms import unknown_variable
-from tabgen._vocabulary.variables import OF_COMPOSITION, describe
+from tabgen._vocabulary.variables import describe
 
 _USUAL_TEMPERATURES = (100.0, 500.0)  # K
 _Answer = Callable[[TableSource, Arrays], Arrays]
@@ -32,8 +31,9 @@ def _checked(
 ) -> tuple[dict[str, ArrayLike], Query]:
     grid = source.grid
     state = with_molar_keys(without_last_fraction(state, grid.layout.spellings))
-    needs_no_state = set(names) <= set(OF_COMPOSITION) and not split_keys(state)[0]
-    keys = [*grid.layout.pair, *state] if needs_no_state else plain_keys(state)
+    keys = plain_keys(state)
+    if needs_no_pair(names, state):
+        keys += ["quality"] if "pressure" in state else grid.layout.pair
     return state, parse_query(keys, axes_of(grid), source.outside)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tabgen._core.library import STATE_CHANNELS, Problem
 from tabgen._derived.results import basic_names
-from tabgen._derived.source import WARMING
+from tabgen._derived.source import SOUND_SLOPE, WARMING
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.prepared import Asking, Found
@@ -16,9 +16,21 @@ from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, QUALITY_PAIRS, TEMPERATURE_DENSITY, Pair
 from tabgen._vocabulary.synonyms import unknown_variable
-from tabgen._vocabulary.variables import DENSITY_SLOPES, DERIVED, VARIABLES, Array, describe, is_two_phase
+from tabgen._vocabulary.variables import (
+    DENSITY_SLOPES,
+    DERIVED,
+    OF_THE_MODELS,
+    VARIABLES,
+    Array,
+    describe,
+    is_two_phase,
+)
 
-_FOR_WARMING = ("cp", "phase", "temperature", "pressure", "quality", "enthalpy")
+NEEDED_FOR = {
+    WARMING: ("cp", "phase", "temperature", "pressure", "quality", "enthalpy"),
+    SOUND_SLOPE: ("temperature", "density", "cv", "drho_dp", "drho_dT", "speed_of_sound"),
+}
+_BEHIND = {"latent_heat": ["enthalpy"], **dict.fromkeys(DENSITY_SLOPES, ["cp", "drho_dT", "speed_of_sound"])}
 _REASONS = {
     Problem.NO_STATE: "there is no such state (a quality lies between 0 and 1, and ends at the critical point)",
     Problem.NO_COMPOSITION: "its fractions exceed 1",
@@ -109,7 +121,13 @@ def own_names(grid: Grid) -> frozenset[str]:
 
 def stored_names(names: Iterable[str]) -> list[str]:
     """What is looked up for these basic names."""
-    return list(dict.fromkeys(own for name in names for own in (_FOR_WARMING if name == WARMING else [name])))
+    return list(dict.fromkeys(own for name in names for own in NEEDED_FOR.get(name, [name])))
+
+
+def variables_behind(name: str) -> list[str]:
+    """What a table must hold, for a look-up to give this result."""
+    needs = stored_names(basic_names([name], frozenset()))
+    return [each for need in needs for each in _BEHIND.get(need, [need])] + _BEHIND.get(name, [])
 
 
 def requested_variables(variables: object, grid: Grid) -> list[str]:
@@ -123,6 +141,8 @@ def requested_variables(variables: object, grid: Grid) -> list[str]:
                 raise InputError(f"this table lacks {lacking[0]}, which {name} needs.")
         if name in available or stored_name(name, grid) in by_name:
             continue
+        if name in OF_THE_MODELS:
+            raise InputError(f"a table gives {name} only if its config lists it in output.variables.")
         if is_two_phase(name) and grid.surface and not grid.surface.results:
             raise InputError(f"{name}: this table was built before tabgen gave it. Rebuild it: tabgen build TABLE.")
         kind = "variable for this table" if name in VARIABLES or is_two_phase(name) else "variable"

@@ -1,5 +1,6 @@
 """Look-ups in a table of any size: the windows that the states touch are prepared one after another."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -8,18 +9,19 @@ import numpy as np
 from tabgen._core.library import OUTCOME
 from tabgen._format.layout import release_chunks
 from tabgen._lookup import copies
-from tabgen._lookup.budget import budget
+from tabgen._lookup.budget import SETTING, budget
 from tabgen._lookup.cache import Cache, KeptWindow
 from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
-from tabgen._lookup.windows import GHOST_REACH, cells_of, ends_of, node_count, shared_out, window_of
+from tabgen._lookup.windows import GHOST_REACH, cells_of, ends_of, node_count, shared_out, window_of, with_more_rows
 from tabgen._vocabulary.composition import converted
+from tabgen._vocabulary.errors import warn
 from tabgen._vocabulary.variables import Array
 
 _WORTH_A_WINDOW = 200_000  # nodes
 _FEW_STATES = 1000  # whose rows are worth finding, to check only those for changes
 _SMALL = 1 / 4  # of the budget: a window up to this keeps all its rows
-_FOR_FEW_STATES = 1 / 8  # of the budget: few states gain nothing from a larger window
+_FOR_LATER_CALLS = 3 / 4  # of the budget: the rest is left to other look-ups, such as that of a dew point
 
 
 class Runner:
@@ -97,8 +99,16 @@ class _Call:
             return KeptWindow(self.grid, window, self.wanted, prepared)
 
         with self.cache.lock:
-            known = self.cache.covering(self.grid, self.wanted, window)
-            return (known, False) if known else (self.cache.add(self.runner.bytes_for(window), make), True)
+            if known := self.cache.covering(self.grid, self.wanted, window):
+                return known, False
+            if self.cache.is_prepared_again(self.grid, self.wanted, window):
+                megabytes = math.ceil(self.runner.bytes_for(self.grid.whole) / _FOR_LATER_CALLS / 1e6)
+                warn(
+                    "This look-up prepares parts of the table again, because they do not all fit into "
+                    f"{budget() / 1e6:,.0f} MB. That is slow. Ask for fewer variables, or set {SETTING}="
+                    f"{megabytes}MB, which holds the whole."
+                )
+            return self.cache.add(self.runner.bytes_for(window), make), True
 
     def in_window(self, window: Window, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array]) -> Found:
         if outcomes is False and inputs[0].size <= _FEW_STATES:
@@ -116,19 +126,17 @@ class _Call:
     def in_parts(self, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array], rows: list[Array]) -> Found:
         grid, count = self.grid, inputs[0].size
         self._span = window_of(grid, cells_of(grid, ends_of([*known, *rows])))
-        richest = np.argmax(np.nan_to_num(sum(known, np.zeros(count))))  # whose window is the largest
-        one_cell = window_of(grid, cells_of(grid, [each[[richest]] for each in known]))
-        is_estimated = not rows and self.runner.bytes_for(one_cell) > 2 * _SMALL * budget()
+        is_estimated = not rows and self._needs_rows(known, count)
         if is_estimated:
             rows = [self._estimated_rows(inputs)]
         cells = cells_of(grid, [*known, *rows])
-        most_nodes = budget() * (_FOR_FEW_STATES if count <= _FEW_STATES else 1) / self.runner.needs.bytes_per_node
+        most_nodes = budget() / self.runner.needs.bytes_per_node
         whole = Found(np.empty((len(self.wanted.fields), count)), np.empty(count, OUTCOME), False)
         assert whole.outcomes is not None
         waiting = np.arange(count)
         for _ in range(grid.shape[-2]):  # each round moves a state by a row at least
             misplaced = []
-            for window, states in shared_out(grid, cells[:, waiting], waiting, most_nodes):
+            for window, states in self._shared_out(cells[:, waiting], waiting, most_nodes):
                 given = outcomes[states] if isinstance(outcomes, np.ndarray) else True
                 found = self.in_window(
                     window, [each[states] for each in inputs], given, [each[states] for each in known]
@@ -140,6 +148,28 @@ class _Call:
             if not waiting.size:
                 break
         return whole._replace(refused=bool(Found.refusals(whole.outcomes).size))
+
+    def _needs_rows(self, fractions: list[Array], count: int) -> bool:
+        """Whether windows with all their rows would be too large, or too many to keep."""
+        assert self._span
+        if count <= _FEW_STATES and self.runner.bytes_for(self._span) > _FOR_LATER_CALLS * budget():
+            return True
+        richest = np.argmax(np.nan_to_num(sum(fractions, np.zeros(count))))  # whose window is the largest
+        one_cell = window_of(self.grid, cells_of(self.grid, [each[[richest]] for each in fractions]))
+        return self.runner.bytes_for(one_cell) > 2 * _SMALL * budget()
+
+    def _shared_out(self, cells: Array, states: Array, most_nodes: float) -> list[tuple[Window, Array]]:
+        """The windows that are kept come first, before a new one can push them out."""
+        grid = self.grid
+        assert self._span
+        touched = window_of(grid, cells)
+        if self.cache.covering(grid, self.wanted, touched):
+            return [(touched, states)]
+        spare_nodes = _FOR_LATER_CALLS * most_nodes
+        if self.cache.windows(grid, self.wanted) and node_count(grid, touched) <= spare_nodes:
+            return [(with_more_rows(grid, touched, self._span, spare_nodes), states)]  # after a miss, more may come
+        parts = shared_out(grid, cells, states, most_nodes)
+        return sorted(parts, key=lambda part: not self.cache.covering(grid, self.wanted, part[0]))
 
     def _estimated_rows(self, inputs: Sequence[Array]) -> Array:
         """The first coordinates, from a coarse copy of the state variables."""

@@ -1,20 +1,24 @@
 """A table as a source of values: its look-ups, and what derived results need beyond them."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from tabgen._derived.source import WARMING, Arrays
+from tabgen._derived.results import sound_slope
+from tabgen._derived.source import SOUND_SLOPE, WARMING, Arrays
 from tabgen._lookup import copies
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.critical_line import critical_values
 from tabgen._lookup.engine import Lookup
 from tabgen._lookup.grid import Grid
-from tabgen._lookup.query import axes_of, input_columns, own_names, parse_query, stored_names
-from tabgen._vocabulary.composition import converted, split_keys, with_rest
-from tabgen._vocabulary.variables import GAS_CONSTANT, Array, Phase
+from tabgen._lookup.query import NEEDED_FOR, axes_of, input_columns, own_names, parse_query, stored_names
+from tabgen._vocabulary.composition import averaged, converted, split_keys, with_rest
+from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.states import TEMPERATURE_DENSITY
+from tabgen._vocabulary.variables import AVERAGED, GAS_CONSTANT, Array, Phase
 
 _QUALITY_STEP = 1e-4
 
@@ -38,7 +42,22 @@ class TableSource:
         return copies.only(self.grid.table, set().union(*(each.runner.needs.names for each in self._lookups.values())))
 
     def values(self, names: Sequence[str], state: Arrays) -> Arrays:
-        return self.with_warming(names, self.lookup(names, list(state)).values(state), state)
+        lookup = self.lookup(names, list(state))
+        found = self.with_warming(names, lookup.values(state), state)
+        return found | {SOUND_SLOPE: self._sound_slope(lookup, found, state)} if SOUND_SLOPE in names else found
+
+    def _sound_slope(self, lookup: Lookup, found: Arrays, state: Arrays) -> Array:
+        if self.grid.layout.pair != TEMPERATURE_DENSITY:
+            raise InputError(
+                "fundamental_derivative needs a table over temperature and density, or one whose config lists it."
+            )
+        centre, outcomes = lookup.located(state)
+
+        def speed_of_sound(temperature: Array, factor: float) -> Array:
+            beside = centre | {"temperature": temperature, "density": factor * centre["density"]}
+            return self.in_si("speed_of_sound", lookup.beside(beside, outcomes)["speed_of_sound"])
+
+        return sound_slope({name: self.in_si(name, found[name]) for name in NEEDED_FOR[SOUND_SLOPE]}, speed_of_sound)
 
     def with_warming(self, names: Sequence[str], found: Arrays, state: Arrays) -> Arrays:
         if WARMING not in names:
@@ -60,10 +79,17 @@ class TableSource:
     def in_si(self, name: str, values: Array) -> Array:
         return self.grid.in_si(name, values)
 
-    def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
+    def on_line(self, name: str, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
         state = {"pressure": pressure, "quality": np.full(pressure.size, quality), **fractions}
-        found = self.lookup(["temperature"], list(state), None if must_exist else "nan").values(state)
-        return self.in_si("temperature", found["temperature"])
+        found = self.lookup([name], list(state), None if must_exist else "nan").values(state)
+        return self.in_si(name, found[name])
+
+    def _constants(self, name: str) -> Array:
+        try:
+            values = np.array(json.loads(self.grid.table.attrs["constants"])[name], float)
+            return values.reshape(self.grid.layout.molar_masses.shape)
+        except (KeyError, ValueError, TypeError):
+            raise InputError(f"this table holds no {name}. Rebuild it: tabgen build TABLE.") from None
 
     def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
         layout = self.grid.layout
@@ -72,7 +98,10 @@ class TableSource:
         given = input_columns(query, unknown | fractions)[2:]
         whole = with_rest(given) if given else np.ones((1, count))
         basis = {"mole": "mass", "mass": "mole"}[layout.basis] if query.other_basis else layout.basis
+        x = converted(whole, layout.molar_masses, basis, "mole")
         if name == "molar_mass":
-            return layout.molar_masses @ converted(whole, layout.molar_masses, basis, "mole")
+            return layout.molar_masses @ x
+        if name in AVERAGED:
+            return averaged(name, self._constants(name), x, layout.molar_masses)
         own = converted(whole, layout.molar_masses, basis, layout.basis)[:-1]
         return critical_values(self.grid, name, own, self.outside)

@@ -46,6 +46,13 @@ def node_count(grid: Grid, window: Window) -> int:
     return math.prod(map(len, window)) * grid.shape[-1]
 
 
+def with_more_rows(grid: Grid, window: Window, limits: Window, most_nodes: float) -> Window:
+    """On both sides, as far as the limits and the number of nodes allow."""
+    *fractions, rows = window
+    more = (int(most_nodes / node_count(grid, window) * len(rows)) - len(rows)) // 2
+    return (*fractions, range(max(rows.start - more, limits[-1].start), min(rows.stop + more, limits[-1].stop)))
+
+
 def covers(window: Window, other: Window) -> bool:
     return all(own.start <= part.start and part.stop <= own.stop for own, part in zip(window, other))
 

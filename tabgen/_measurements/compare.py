@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ class Comparison:
     """`points` has a row for each measurement and model. `summary` has one for each property, fluid, source and model.
 
     Deviations are 100 (calculated - measured) / measured. A point that a model has no value for counts as `no_value`.
+    Where the data state their uncertainty, `points` has it in percent.
     """
 
     points: pd.DataFrame
@@ -40,15 +41,16 @@ class Comparison:
     def __str__(self) -> str:
         return self.summary.to_string(index=False, float_format="{:.2f}".format, na_rep="-")
 
-    def plot(self, output: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw deviations against density and temperature, and return the matplotlib Figure.
+    def plot(self, output: str | os.PathLike[str] | None = None, **style: Any) -> "Figure":
+        """Draw deviations against density and temperature, with any stated uncertainty as bars, and return the Figure.
 
         Args:
             output: A .png, .svg, .pdf or .jpg file to save it as.
+            **style: matplotlib's `figsize`, and its keywords for `errorbar`.
         """
         from tabgen._measurements.deviation_plot import deviation_figure
 
-        return deviation_figure(self.points, output)
+        return deviation_figure(self.points, output, **style)
 
 
 def compare(
@@ -92,6 +94,8 @@ def compare(
     if "all" not in names:
         warn(*reasons)
     points = pd.concat(frames, ignore_index=True)
+    if points["uncertainty"].isna().all():
+        del points["uncertainty"]
     sized = points.assign(size=points["deviation"].abs(), no_value=points["deviation"].isna())
     summary = sized.groupby(_GROUP, sort=False).agg(
         points=("size", "count"),
@@ -158,4 +162,5 @@ def _frame(data: Measurements, model: str, results: dict[str, Array], calculated
         calculated=calculated,
         deviation=100 * (calculated / data.points["value"] - 1),
         extrapolated=status == Status.EXTRAPOLATED,
+        uncertainty=100 * data.points.get("uncertainty", np.nan),
     )

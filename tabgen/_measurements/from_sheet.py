@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,6 +35,7 @@ VOCABULARY = {
     "phase": ("state",),
     "source": ("reference", "author", "first author"),
     "doi": (),
+    "uncertainty": ("u", *(f"{kind} uncertainty" for kind in ("expanded", "relative", "standard", *_PROPERTY_NAMES))),
     "unit": ("units",),
     **dict.fromkeys(("property", "value", "year", "composition", "mole_fractions", "mass_fractions"), ()),
 }
@@ -104,6 +106,20 @@ def _values(sheet: Spreadsheet) -> Iterator[tuple[str | Array, Array]]:
             yield name, values
 
 
+def _uncertainty(sheet: Spreadsheet, properties: str | Array, values: Array) -> Array | float:
+    """Relative. Its column is in percent, or in a unit of the measured property."""
+    measured = [PROPERTIES[name].units for name in np.unique(properties)]
+    if (column := sheet.column("uncertainty", "1", *measured)) is None:
+        return np.nan
+    unit = sheet.unit(column)
+    in_percent = all(cells[column].rstrip().endswith("%") for _, cells in sheet.rows if cells[column].strip())
+    if conversion(unit, "1") if unit else in_percent:
+        return np.abs(np.asarray(sheet.in_si("uncertainty", "1")))
+    if unit and len(measured) == 1 and (to_si := conversion(unit, measured[0], True)):
+        return np.abs(to_si(sheet.numbers(column))) / values
+    return np.nan  # a column that says neither is reported as unused
+
+
 def _composition(sheet: Spreadsheet, substance: Substance, rows: Array) -> Array:
     if substance.mole_fractions:
         return np.repeat(np.array(substance.mole_fractions)[:, None], rows.size, axis=1)
@@ -165,6 +181,8 @@ def _states(sheet: Spreadsheet, density_unit: str) -> pd.DataFrame:
 
 def _checked_points(sheet: Spreadsheet, states: pd.DataFrame, properties: str | Array, values: Array) -> pd.DataFrame:
     points = states.assign(property=properties, value=values)
+    with suppress(InputError):  # it only draws error bars, so a column that cannot be read is left unused
+        points["uncertainty"] = _uncertainty(sheet, properties, values)
     points["quality"] = points["quality"].mask(points["property"] == "surface_tension", points["quality"].fillna(0))
     for name, quality in SATURATION_PRESSURES.items():
         own = points["property"] == name

@@ -44,7 +44,7 @@ class Measurements:
 
     substance: Substance
     # Columns: row, source, property, value, temperature, pressure, density, quality, and the phase that the file
-    # states: "liquid", "vapor" or empty.
+    # states: "liquid", "vapor" or empty. There may be a relative uncertainty too.
     points: pd.DataFrame
     x: Array  # mole fractions, [component, point]
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -192,6 +192,14 @@ class _Block:
         return point | {"property": name, "value": value, "phase": phase, "x": x}
 
 
+def _uncertainty(value: Element) -> float:
+    """The expanded one, or else twice the standard one. NaN if the file states neither."""
+    for name, factor in (("nCombExpand", 1), ("nExpand", 1), ("nCombStd", 2), ("nStd", 2)):
+        with suppress(InputError):
+            return factor * _number(value, f"{name}UncertValue")
+    return np.nan
+
+
 def _of_the_other_phase(substance: Substance, x: Array, temperature: float, known: str) -> Array:
     """By the equation of state."""
     other, quality = ("vapor", 0) if known == "liquid" else ("liquid", 1)
@@ -256,7 +264,8 @@ class _Gathered:
                 if _title(about)[0] in _OF_EQUILIBRIUM:
                     self._add_to_equilibrium(block, row, block.given(values), block.measured(about), value)
                 else:
-                    self.by_block[block].append(block.point(values, about, value) | {"row": row})
+                    point = block.point(values, about, value)
+                    self.by_block[block].append(point | {"row": row, "uncertainty": _uncertainty(each) / value})
 
     def _add_to_equilibrium(
         self, block: _Block, row: int, given: list[tuple[_Meaning, float]], meaning: _Meaning, value: float

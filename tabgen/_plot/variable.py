@@ -1,12 +1,14 @@
 """Plots of one variable, drawn from look-ups so that any composition can be shown."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.colors import LogNorm
 
 from tabgen._format.layout import models_of
-from tabgen._plot.figures import plain
+from tabgen._plot.figures import colour_style, plain
 from tabgen._plot.view import View
 from tabgen._vocabulary.composition import match_fractions
 from tabgen._vocabulary.errors import InputError, choose
@@ -41,7 +43,9 @@ def colour_map(view: View) -> None:
     else:
         shown = view.shown(view.name, values.values)
         low, high = np.nanpercentile(shown, [0.2, 99.8]) if np.isfinite(shown).any() else (0, 1)
-        scale = {"norm": LogNorm(low, high)} if 0 < 20 * low < high else {"vmin": low, "vmax": high}
+        scale: dict[str, Any] = {"norm": LogNorm(low, high)} if 0 < 20 * low < high else {"vmin": low, "vmax": high}
+        own = colour_style(view.style)
+        scale = own if own.keys() & {"norm", "vmin", "vmax"} else scale | own
         mesh = ax.pcolormesh(*plane, shown, rasterized=True, **scale)
         ax.figure.colorbar(mesh, ax=ax, label=view.axis_label(view.name), extend="both")
     _finish_plane(view)
@@ -72,8 +76,8 @@ def _held_values(view: View) -> list[float]:
 def isotherms(view: View) -> None:
     along, across = _curve_axes(view)
     for value in _held_values(view):
-        view.ax.plot(*_curve(view, value), label=f"{view.shown(across, value):.5g}")
-    view.ax.legend(title=view.axis_label(across), fontsize="small")
+        view.line(*_curve(view, value), label=f"{view.shown(across, value):.5g}")
+    view.legend(title=view.short_label(across))
     view.label_axes(along, view.name)
     view.title(view.fractions)
 
@@ -87,8 +91,8 @@ def models(view: View) -> None:
     if not dimensions:
         raise InputError(f"kind: {view.name} has one model only in this table. List several in the config's [models].")
     for curve in found.stack(model=dimensions).transpose("model", ...):
-        view.ax.plot(values, curve, label=plain(", ".join(curve["model"].item())))
-    view.ax.legend(title="model", fontsize="small")
+        view.line(values, curve, label=plain(", ".join(curve["model"].item())))
+    view.legend(title="model")
     view.label_axes(along, view.name)
     view.title({across: value} | view.fractions, name_model=False)
 
@@ -116,9 +120,9 @@ def composition(view: View) -> None:
         state = held if first is None else held | {view.first: first}
         found = view.look_up(view.name, {**state, along: view.fine(along), **others})
         text = None if first is None else f"{view.shown(view.first, first):.5g}"
-        view.ax.plot(view.fine(along), view.shown(view.name, found), label=text)
+        view.line(view.fine(along), view.shown(view.name, found), label=text)
     if firsts[0] is not None:
-        view.ax.legend(title=view.axis_label(view.first), fontsize="small")
+        view.legend(title=view.short_label(view.first))
     view.label_axes(along, view.name)
     view.title(held | others)
 

@@ -11,13 +11,15 @@ from tabgen._derived.recipes import without_last_fraction
 from tabgen._format.layout import layout_of, models_of
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import available_variables, requested_variables
-from tabgen._plot.figures import label, plain
+from tabgen._plot.figures import is_narrow, label, line_style, plain, split_style
 from tabgen._plot.units import AxisUnit
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import choose
 from tabgen._vocabulary.states import STATE_NAMES
 from tabgen._vocabulary.variables import CONDUCTIVITY, VISCOSITY, Array, describe
+
+_SYMBOLS = {"temperature": "T", "pressure": "p", "density": "ρ", "enthalpy": "h", "entropy": "s", "quality": "quality"}
 
 
 class View:
@@ -27,6 +29,7 @@ class View:
         self.grid = Grid(table)
         self.units = units
         self.ax: Any = None
+        self.style, fixed = split_style(fixed)
         available = available_variables(self.grid)
         listed = [dimension.removesuffix("_model") for dimension in models_of(table)]
         usual = next(name for name in (*listed, CONDUCTIVITY, VISCOSITY, *available[2:], "phase") if name in available)
@@ -84,6 +87,20 @@ class View:
     def axis_label(self, name: str) -> str:
         return label(self._attributes(name).get("long_name", name), self.unit(name).name)
 
+    def short_label(self, name: str) -> str:
+        """For a legend, which in a narrow figure has room for a symbol only."""
+        if is_narrow(self.ax) and name in _SYMBOLS:
+            return label(_SYMBOLS[name], self.unit(name).name)
+        return self.axis_label(name)
+
+    def line(self, across: ArrayLike, up: ArrayLike, **usual: Any) -> None:
+        """One of the plot's main lines, which take the user's keywords."""
+        self.ax.plot(across, up, **(usual | line_style(self.style)))
+
+    def legend(self, **usual: Any) -> None:
+        narrow = {"fontsize": 7, "framealpha": 0.8} if is_narrow(self.ax) else {}
+        self.ax.legend(**({"fontsize": "small"} | usual | narrow))
+
     def label_axes(self, across: str, up: str) -> None:
         self.ax.set(xlabel=self.axis_label(across), ylabel=self.axis_label(up))
 
@@ -97,4 +114,4 @@ class View:
         parts = [str(self.table.attrs.get("fluid", "")), *self.held_text(held)]
         if name_model and self.name in self.table.variables:
             parts += self._shown_models(self.table[self.name]).values()
-        self.ax.set_title(plain(", ".join(parts)), fontsize="medium")
+        self.ax.set_title(plain((",\n" if is_narrow(self.ax) else ", ").join(parts)), fontsize="medium")

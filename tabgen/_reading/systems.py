@@ -8,16 +8,27 @@ from tabgen._vocabulary.errors import choose
 # By SI unit. One that is not listed is shown as it is.
 _SYSTEMS = {
     "si": {},
-    "engineering": {"K": "°C", "Pa": "bar", "J kg-1": "kJ kg-1", "J kg-1 K-1": "kJ kg-1 K-1", "K Pa-1": "K bar-1"},
+    "engineering": {
+        "K": "°C",
+        "Pa": "bar",
+        "Pa-1": "bar-1",
+        "J m-3": "kJ m-3",
+        "J kg-1": "kJ kg-1",
+        "J kg-1 K-1": "kJ kg-1 K-1",
+        "K Pa-1": "K bar-1",
+    },
     "ip": {
         "K": "°F",
         "Pa": "psia",
+        "K-1": "1/°F",
+        "Pa-1": "1/psi",
         "kg m-3": "lb/ft3",
         "m3 kg-1": "ft3/lb",
         "mol m-3": "lbmol/ft3",
         "kg mol-1": "lb/lbmol",
         "J kg-1": "Btu/lb",
         "J kg-1 K-1": "Btu/(lb °F)",
+        "J m-3": "Btu/ft3",
         "m s-1": "ft/s",
         "m2 s-1": "ft2/hr",
         "Pa s": "lb/(ft hr)",

@@ -1,6 +1,6 @@
 """All properties of a substance, for flat arrays of states."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.caveats import doubt_caveat, gas_only_caveat
 from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._numerics.jit import as_compiled_for
-from tabgen._state.coexistence import two_phase_results
+from tabgen._state import on_request
+from tabgen._state.coexistence import two_phase_names, two_phase_results
 from tabgen._state.density_slopes import density_slopes
 from tabgen._state.locating import Locator
 from tabgen._state.reference_state import ReferenceState, shifted
@@ -20,12 +21,15 @@ from tabgen._state.state_status import StateStatus
 from tabgen._state.transport import Transport
 from tabgen._transport.interface import SinglePhases
 from tabgen._transport.surface_tension import SurfaceTension
-from tabgen._vocabulary.composition import weighted
+from tabgen._vocabulary.composition import phase_fraction_name, weighted
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import STATE_NAMES, Pair, Region
+from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import (
     DENSITY_SLOPES,
+    DERIVED,
     NO_PHASE,
+    OF_THE_MODELS,
     SATURATION_UNCERTAINTY,
     TRANSPORT,
     UNCERTAINTIES,
@@ -39,6 +43,7 @@ from tabgen._vocabulary.variables import (
     raised,
 )
 
+STATE_STATUS = "state_status"  # asks for a `status` that tells of the state, and of no transport property
 _PIECE = 16384  # states at a time: few enough for the cache, many enough that threads seldom wait for the GIL
 _AT_CRITICAL_POINT = 1e-7  # relative, in temperature
 _FROM_EQUATION = (
@@ -60,6 +65,22 @@ def usual_results(substance: Substance) -> list[str]:
     return list(VARIABLES if substance.has_equation else _WITHOUT_EQUATION)
 
 
+def all_results(substance: Substance) -> list[str]:
+    if not substance.has_equation:
+        return [*usual_results(substance), "molar_mass"]
+    return [*VARIABLES, *UNCERTAINTIES, *two_phase_names(substance), *DENSITY_SLOPES, *DERIVED, *OF_THE_MODELS]
+
+
+def usual_spellings(names: Iterable[str], substance: Substance) -> dict[str, str]:
+    """Of results, each under its name as the user spelt it."""
+    spellings = [each.aliases for each in substance.components]
+    found = {name: phase_fraction_name(name, spellings) or name for name in names}
+    known = all_results(substance)
+    if wrong := [name for name, own in found.items() if own not in known]:
+        raise unknown_variable("variable", wrong[0], known)
+    return found
+
+
 class Calculator:
     """Holds plain arrays only, so it reaches dask workers without CoolProp."""
 
@@ -79,7 +100,7 @@ class Calculator:
         self.substance, self.selection, self.reference = substance, selection, reference
         self.gas_only = substance.gas_only_pairs
         self.names = usual_results(substance)
-        self.names += [name for name in UNCERTAINTIES if name in asked and substance.has_equation]
+        self.names += [name for name in (*UNCERTAINTIES, *on_request.NAMES) if name in asked and substance.has_equation]
         self.has_phases = not only_asked or any(map(is_two_phase, asked)) or not substance.has_equation
         if not self.has_phases:
             slopes = _FOR_SLOPES if {*DENSITY_SLOPES, WARMING} & set(asked) else ()
@@ -87,7 +108,8 @@ class Calculator:
         needed = {each for name in self.names for each in describe(name).models}
         self.transport = Transport(substance, selection, asked, needed)
         self.doubts = doubt_caveat(substance)  # for a warning, if a state is flagged
-        self.has_status = bool(self.doubts) or any(name.endswith(("status", "uncertainty")) for name in self.names)
+        needs_status = any(name.endswith(("status", "uncertainty")) for name in self.names)
+        self.has_status = needs_status or STATE_STATUS in asked or bool(self.doubts)
         self.names += [] if "status" in self.names else ["status"]
         if substance.has_equation:
             equation = equation_of(substance.fluids, substance.binaries)
@@ -189,7 +211,7 @@ class Calculator:
             values["phase"] = states.phase
         status = self.status.of_one_phase(found, states) if self.has_status else found.status
         status = raised(status, Status.UNDEFINED, unphysical)
-        values |= self.transport(states, status)
+        values |= self.transport(states, status) | on_request.of_single_phases(self.names, states)
         values |= self._saturation_uncertainty(found, x)
         if not unphysical.any():
             return values
@@ -214,6 +236,7 @@ class Calculator:
         values |= {f"{name}_status": np.where(split, Status.UNDEFINED, found.status) for name in TRANSPORT}
         values["status"] = np.where(split, self.status.of_two_phases(found, x), found.status)
         values["phase"] = np.where(split, Phase.TWO_PHASE, NO_PHASE)
+        values |= on_request.of_any_state(self.names, self.equation, found.temperature, as_compiled_for(x))
         values |= self._saturation_uncertainty(found, x)
         for name, target in out.items():
             target[...] = values.get(name, np.nan)

@@ -25,6 +25,9 @@ class Locator:
         self._flash = Flash(equation)
         self.extent = self._flash.extent
 
+    def expect_revisits(self) -> None:
+        self._flash.revisits = True
+
     def __call__(self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None) -> Flashed:
         return self.with_phases(pair, first, second, x, phase, wanted=False)[0]
 

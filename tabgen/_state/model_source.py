@@ -4,17 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tabgen._derived.results import basic_names
 from tabgen._derived.source import WARMING, Arrays
 from tabgen._eos.boundary.critical_point import critical_points
+from tabgen._fluids.constants import of_components
 from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import count_statuses, status_caveats
-from tabgen._vocabulary.composition import converted, split_keys, weighted, with_rest
+from tabgen._vocabulary.composition import averaged, converted, split_keys, weighted, with_rest
 from tabgen._vocabulary.errors import warn
 from tabgen._vocabulary.pairs import check_physical, state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS, Pair
-from tabgen._vocabulary.variables import DENSITY_SLOPES, GAS_CONSTANT, TWO_PHASE_STATUS, Array, Status, is_two_phase
+from tabgen._vocabulary.variables import (
+    AVERAGED,
+    DENSITY_SLOPES,
+    GAS_CONSTANT,
+    TWO_PHASE_STATUS,
+    Array,
+    Status,
+    is_two_phase,
+)
 
 
 class ModelSource:
@@ -22,8 +32,10 @@ class ModelSource:
 
     own_names: frozenset[str] = frozenset()
 
-    def __init__(self, calculator: Calculator, basis: str, keys: Sequence[str], phase: str | None = None) -> None:
-        self.phase = phase
+    def __init__(
+        self, calculator: Calculator, basis: str, keys: Sequence[str], phase: str | None = None, warns: bool = True
+    ) -> None:
+        self.phase, self.warns = phase, warns
         self.calculator, self.substance, self.basis, self.keys = calculator, calculator.substance, basis, keys
         self.gas_constant = calculator.equation.gas_constant if self.substance.has_equation else GAS_CONSTANT
 
@@ -40,7 +52,7 @@ class ModelSource:
         results = in_any_order(
             self.calculator, pair, first, second, x, two_phase, None if "quality" in pair else self.phase
         )
-        worst = results["status"].max(initial=0)
+        worst = results["status"].max(initial=0) if self.warns else Status.VALID
         if worst >= Status.PREDICTED.value:
             warn(self.calculator.doubts)
         if worst >= Status.UNSTABLE_LIQUID.value:
@@ -54,12 +66,13 @@ class ModelSource:
     def in_si(self, name: str, values: Array) -> Array:
         return values
 
-    def line_temperature(self, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
+    def on_line(self, name: str, pressure: Array, quality: float, fractions: Arrays, must_exist: bool) -> Array:
+        check_physical({"pressure": pressure} | fractions)
         pair = ("pressure", "quality")
         second = np.full(pressure.size, quality)
         x = self._composition(fractions, pressure.size)
         self.calculator.check_pair(pair, second, x)
-        return self.calculator.flash(pair, pressure, second, x).temperature
+        return getattr(self.calculator.flash(pair, pressure, second, x), name)
 
     def of_composition(self, name: str, fractions: Arrays, count: int) -> Array:
         check_physical(fractions)
@@ -67,10 +80,19 @@ class ModelSource:
         molar_mass = weighted(self.substance.molar_masses, x) * np.ones(count)
         if name == "molar_mass":
             return molar_mass
+        if name in AVERAGED:
+            return averaged(name, of_components(self.substance, name), x, self.substance.molar_masses)
         self.calculator.check_pair(("temperature", "quality"), np.zeros(1), x)  # a critical point needs the same
         found = getattr(critical_points(self.calculator.equation, x), name.removeprefix("critical_")) * np.ones(count)
         found[is_gas_only(self.calculator.gas_only, x)] = np.nan
         return found * molar_mass if name == "critical_density" else found
+
+
+def source_for(names: Sequence[str], like: Calculator, basis: str, keys: Sequence[str]) -> ModelSource:
+    """For a sweep, which computes only what these results need, and warns once at its end."""
+    asked = basic_names(names, ModelSource.own_names)
+    calculator = Calculator(like.substance, like.selection, like.reference, asked, only_asked=True)
+    return ModelSource(calculator, basis, keys, warns=False)
 
 
 def mole_fractions(substance: Substance, basis: str, fractions: Sequence[Array], count: int) -> Array:

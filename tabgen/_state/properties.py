@@ -10,32 +10,25 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._derived.recipes import without_last_fraction
-from tabgen._derived.results import basic_names, with_derived
+from tabgen._derived.results import basic_names, needs_no_pair, with_derived
 from tabgen._derived.source import Arrays
 from tabgen._derived.states import at_given_states, plain_keys, with_molar_keys
 from tabgen._fluids.caveats import caveats
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
-from tabgen._state.calculator import Calculator, usual_results
-from tabgen._state.coexistence import two_phase_names
+from tabgen._state.calculator import Calculator, usual_results, usual_spellings
 from tabgen._state.model_source import ModelSource, mole_fractions
 from tabgen._state.notes import provenance
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.own_pairs import with_own_pairs
 from tabgen._state.reference_state import ReferenceState, parse_reference
 from tabgen._state.selection import select
-from tabgen._vocabulary.composition import match_fractions, phase_fraction_name, split_keys
+from tabgen._vocabulary.composition import match_fractions, split_keys
 from tabgen._vocabulary.errors import InputError, choose, warn
 from tabgen._vocabulary.pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS
-from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import (
-    DENSITY_SLOPES,
-    DERIVED,
-    OF_COMPOSITION,
     PHASES,
-    TENSION_UNCERTAINTY,
-    UNCERTAINTIES,
     Array,
 )
 
@@ -54,7 +47,7 @@ def properties(
     """Compute properties of a fluid straight from the models, in SI units per kilogram.
 
     Args:
-        fluid: A name, or a list of components.
+        fluid: A name, a list of components, or a mixture in one string, such as "R32/R1234yf (68.9/31.1)".
         variables: The results to return. By default all but those that come only by name, such as `liquid_viscosity`.
         reference_state: "IIR", "ASHRAE", "NBP" or "native", for the zero of enthalpy and entropy.
         models: A model's name, or a list of names, for `thermal_conductivity` and `viscosity`, as in a config.
@@ -77,7 +70,7 @@ def properties(
     substance = _named(fluid) if is_usual else with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
     state = with_molar_keys(without_last_fraction(state, substance.spellings))
     given, fractions = split_keys(state)
-    if given or not set(names or [""]) <= set(OF_COMPOSITION):
+    if not (names and needs_no_pair(names, given)):
         state_pair(plain_keys(given), MODEL_PAIRS)
     if phase is not None:
         phase = choose("phase", phase, PHASES)
@@ -113,14 +106,7 @@ class _Setup:
     def __init__(
         self, substance: Substance, names: Sequence[str] | None, reference: ReferenceState | None, models: object = None
     ) -> None:
-        spellings = [each.aliases for each in substance.components]
-        # Each name as the user spelt it, with its usual spelling.
-        self.stored = {name: phase_fraction_name(name, spellings) or name for name in names or usual_results(substance)}
-        known = usual_results(substance) + ["molar_mass"]
-        if substance.has_equation:
-            known += [*two_phase_names(substance), *DENSITY_SLOPES, *DERIVED, *UNCERTAINTIES, TENSION_UNCERTAINTY]
-        if wrong := [name for name, own in self.stored.items() if own not in known]:
-            raise unknown_variable("variable", wrong[0], known)
+        self.stored = usual_spellings(names or usual_results(substance), substance)
         asked = basic_names(self.stored.values(), ModelSource.own_names)
         self.calculator = Calculator(substance, select(models, substance), reference, asked, names is not None)
         dimensions = self.calculator.selection.dimensions

@@ -1,6 +1,5 @@
-"""Building a table."""
+"""Building a table or a data set."""
 
-import json
 import logging
 import math
 import os
@@ -13,20 +12,25 @@ from typing import TYPE_CHECKING
 import xarray as xr
 from tqdm import tqdm
 
+from tabgen._datasets.config import DatasetConfig, parse_dataset_config
+from tabgen._datasets.sample_sweep import SampleSweep
 from tabgen._fluids.caveats import caveats
 from tabgen._format.access import names_a_store, open_dataset
 from tabgen._format.checksum import TEXTS_ATTRIBUTE, as_text, text_checksums
-from tabgen._format.layout import VERSION_ATTRIBUTE, open_table
+from tabgen._format.layout import VERSION_ATTRIBUTE, open_file
+from tabgen._format.rows import check_rows
+from tabgen._format.stored import is_built
+from tabgen._format.suffixes import OF_ROWS, suffix_of
 from tabgen._state.notes import status_caveats
 from tabgen._state.settings import whole_number
-from tabgen._tables import netcdf, refine, schedule, zarr_store
+from tabgen._tables import netcdf, refine, row_file, schedule, zarr_store
 from tabgen._tables.compiling_ahead import compiling_ahead
-from tabgen._tables.config import is_table, load_config
+from tabgen._tables.config import Config, parse_config, read_settings
 from tabgen._tables.cost import check_disk
 from tabgen._tables.destination import output_path
 from tabgen._tables.spool import Spool, spool_folder
-from tabgen._tables.sweep import Sweep
-from tabgen._tables.verify import VERIFIED_STATES, lookup_errors
+from tabgen._tables.sweep import Chunks, Sweep
+from tabgen._tables.table_sweep import TableSweep
 from tabgen._vocabulary.errors import InputError, TableError, warn
 from tabgen._vocabulary.variables import Array, Status
 
@@ -46,13 +50,14 @@ def build(
     chunks: int | Mapping[str, int] | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Build the table that a config describes: a dict, a TOML file, or a table that holds its config.
+    """Build the table or the data set that a config describes: a dict, a TOML file, or a file that holds its config.
 
     Args:
         config: See docs/configs.md.
         output: The netCDF file, or a Zarr store if it ends in `.zarr`. Without it the result is a lazy, dask-backed
             Dataset; with it, the table is computed, written and opened. An existing output is replaced only by a whole
-            table, and a broken build resumes.
+            table, and a broken build resumes. A name that ends in `.parquet`, `.csv`, `.tsv` or `.xlsx` gets one row
+            for each state, and the lazy Dataset is returned.
         workers: The number of local threads; by default one for each core that this process was granted.
         scheduler: The address of a dask cluster to compute on. An active Client is used without it.
         chunks: The most nodes in a chunk, or the chunk's length by axis. It does not change any value.
@@ -66,31 +71,55 @@ def build(
     if workers is not None:
         whole_number(workers, "workers")
     path = None if output is None else _output_path(output, config)
-    with compiling_ahead():
-        checked = load_config(config)
-        checked.calculator.compile()
-    warn(*caveats(checked.substance, checked.calculator.reference is not None), checked.calculator.doubts)
-    sweep = Sweep(refine.refined(checked), chunks)
+    sweep = sweep_of(config, chunks)
     if path is None:
         return sweep.dataset(workers)
+    has_rows = suffix_of(path) in OF_ROWS
+    if has_rows:
+        check_rows(path, math.prod(sweep.shape))
     try:
         check_disk(sweep, path)
         with schedule.cluster_client(scheduler) as client, spool_folder(path, sweep.fingerprint) as folder:
             spool = zarr_store.StoreSpool(folder, sweep) if names_a_store(path) else Spool(folder)
             _compute(sweep, spool, client, workers, progress)
-            warnings = _write(sweep, spool, path, workers)
+            digests, counts = spool.summary(sweep)
+            described = sweep.dataset(workers)
+            described.attrs["status_counts"] = ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status)
+            warnings = _count_caveats(counts)
+            if has_rows:
+                row_file.write(path, described, sweep, spool)
+            else:
+                warnings += _write(described, sweep, spool, path, digests)
     except OSError as error:
         reason = error.strerror or error
         if isinstance(error, PermissionError) and error.filename2:  # in replacing it, as Windows refuses
             reason = f"{reason}; close the table wherever it is open"
         raise TableError(f"cannot write {path}: {reason}. It is unchanged; the same command resumes.") from None
     warn(*warnings)
-    return open_table(path)
+    return described if has_rows else open_file(path)
+
+
+def either_config(source: object) -> Config | DatasetConfig:
+    settings, folder = read_settings(source)
+    is_dataset = any(str(key).lower() == "dataset" for key in settings)
+    return parse_dataset_config(settings, folder) if is_dataset else parse_config(settings, folder)
+
+
+def sweep_of(config: object, chunks: Chunks = None) -> Sweep:
+    """With its kernels compiled, and the user warned of what its fluids rest on."""
+    with compiling_ahead():
+        checked = either_config(config)
+        calculators = [checked.calculator] if isinstance(checked, Config) else checked.calculators
+        for calculator in calculators:
+            calculator.compile()
+    for calculator in calculators:
+        warn(*caveats(calculator.substance, calculator.reference is not None), calculator.doubts)
+    return TableSweep(refine.refined(checked), chunks) if isinstance(checked, Config) else SampleSweep(checked, chunks)
 
 
 def _output_path(output: object, config: object) -> Path:
     path = output_path(output)
-    if isinstance(config, str | os.PathLike) and path.exists() and not is_table(config) and path.samefile(config):
+    if isinstance(config, str | os.PathLike) and path.exists() and not is_built(config) and path.samefile(config):
         raise InputError(f"output: {output} is the config itself.")
     return path
 
@@ -100,7 +129,7 @@ def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int |
     missing = [start for start in starts if not spool.holds(start)]
     if earlier := len(starts) - len(missing):
         _LOG.info("Resuming: %d of %d chunks are already done.", earlier, len(starts))
-    label = f"{math.prod(sweep.config.shape):,} nodes"
+    label = f"{math.prod(sweep.shape):,} nodes"
     lock = threading.Lock()
     if missing and client is None:
         sweep.warm_up()  # here, where Ctrl-C can stop it
@@ -116,26 +145,30 @@ def _compute(sweep: Sweep, spool: Spool, client: "Client | None", workers: int |
             schedule.run_on_cluster(sweep, missing, spool, done, client)
 
 
-def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[str]:
+def _count_caveats(counts: Array) -> list[str]:
+    if not counts[: Status.UNDEFINED].any():
+        return ["No state has a value. Check the units of the ranges: bare numbers are SI."]
+    return status_caveats(counts)
+
+
+def _write(table: xr.Dataset, sweep: Sweep, spool: Spool, path: Path, digests: Mapping[str, list[bytes]]) -> list[str]:
     """Assemble, verify and move into place; return what the user should be warned of."""
-    table = sweep.dataset(workers)
     small = table.drop_vars(list(sweep.results)).compute(scheduler="synchronous")
     table = table.assign_coords(small.coords).assign(small.data_vars)
     blocks = {name: table[name].shape[: -len(sweep.chunk_shape)] + sweep.chunk_shape for name in sweep.results}
-    digests, counts = spool.summary(sweep)
     checksums = {
         name: as_text(each, table[name].dims, table[name].shape, blocks[name]) for name, each in digests.items()
     }
     if isinstance(spool, zarr_store.StoreSpool):
         zarr_store.describe(spool.store, table, blocks, checksums)
-        attributes, warnings = _verified(spool.store, table, sweep, counts)
+        attributes, warnings = _verified(spool.store, table, sweep)
         zarr_store.finish(spool.store, attributes)
         zarr_store.replace(spool.store, path)
         return warnings
     unfinished = spool.folder / "unfinished"
     try:
         netcdf.assemble(unfinished, table, blocks, checksums, sweep, spool)
-        attributes, warnings = _verified(unfinished, table, sweep, counts)
+        attributes, warnings = _verified(unfinished, table, sweep)
         netcdf.finish(unfinished, attributes)
         os.replace(unfinished, path)
     except RuntimeError as error:
@@ -147,25 +180,13 @@ def _write(sweep: Sweep, spool: Spool, path: Path, workers: int | None) -> list[
     return warnings
 
 
-def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep, counts: Array) -> tuple[dict[str, object], list[str]]:
-    """The attributes that make it a whole table, and what the user should be warned of."""
+def _verified(unfinished: Path, table: xr.Dataset, sweep: Sweep) -> tuple[dict[str, object], list[str]]:
+    """The attributes that make it whole, and what the user should be warned of."""
     with open_dataset(unfinished, cache=False) as written:
         written.attrs = table.attrs
-        _LOG.info("Verifying look-ups against the models at %d states.", VERIFIED_STATES)
-        errors = lookup_errors(written, sweep.config.calculator, VERIFIED_STATES)
-    warnings = [*status_caveats(counts), *errors.caveats()]
-    if counts[: Status.UNDEFINED].sum() == 0:
-        warnings.append("No node of this table has a value. Check the units of its ranges: bare numbers are SI.")
-    attributes: dict[str, object] = {
-        "status_counts": ", ".join(f"{each.name.lower()} {counts[each]}" for each in Status),
-        "verification": json.dumps(errors.summary(), separators=(",", ":")),
-    }
-    if sweep.config.tolerance:
-        met, statement = refine.statement(sweep.config.tolerance, errors)
-        attributes["tolerance_statement"] = statement
-        warnings += [] if met else [statement]
+        attributes, warnings = sweep.verified(written)
     attributes[TEXTS_ATTRIBUTE] = text_checksums(table.attrs | attributes)
-    return attributes | {VERSION_ATTRIBUTE: table.attrs[VERSION_ATTRIBUTE]}, warnings
+    return attributes | {key: value for key, value in table.attrs.items() if key == VERSION_ATTRIBUTE}, warnings
 
 
 def _cause(error: RuntimeError, folder: Path) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,30 +14,29 @@ from tabgen._derived.recipes import without_last_fraction
 from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import SimpleFluid, Substance, is_gas_only, resolve
-from tabgen._format.access import is_store
-from tabgen._format.layout import Layout, open_table
-from tabgen._reading.text import parse_toml, read_bytes, read_toml
+from tabgen._format.layout import Layout
+from tabgen._format.stored import is_built, stored_attributes
+from tabgen._lookup.query import variables_behind
+from tabgen._reading.text import parse_toml, read_toml
 from tabgen._reading.units import number_in_si
 from tabgen._state import own_pairs
-from tabgen._state.calculator import Calculator, usual_results
+from tabgen._state.calculator import Calculator
 from tabgen._state.model_source import mole_fractions
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.reference_state import parse_reference
 from tabgen._state.selection import select
 from tabgen._state.settings import as_table, checked_keys
 from tabgen._tables.axis import AxisSpec, parse_axis
+from tabgen._tables.output_settings import parse_output, stored_results
 from tabgen._vocabulary.composition import axis_name, match_fractions, split_keys
-from tabgen._vocabulary.errors import InputError, TableError, choose
+from tabgen._vocabulary.errors import InputError, TableError
 from tabgen._vocabulary.pairs import state_pair
-from tabgen._vocabulary.states import GRID_PAIRS, STATE_NAMES
-from tabgen._vocabulary.synonyms import unknown_variable
-from tabgen._vocabulary.variables import DENSITY_SLOPES, DERIVED, TWO_PHASE_VARIABLES, UNCERTAINTIES, VARIABLES, Array
+from tabgen._vocabulary.states import GRID_PAIRS, STATE_NAMES, Pair
+from tabgen._vocabulary.variables import UNCERTAINTIES, VARIABLES, Array
 
 MAX_NODES = 2_000_000_000
 MAX_POINTS = 1_000_000  # on one axis
 MAX_VARIED_FRACTIONS = 4
-_TEXTS = ("title", "author", "license")
-_NETCDF_MARKS = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,7 @@ class Config:
     dtype: str
     tolerance: float | None = None
     texts: dict[str, str] = field(default_factory=dict)
+    further: tuple[str, ...] = ()  # results that come by name, and that the config lists to have them stored
 
     @property
     def substance(self) -> Substance:
@@ -74,7 +74,7 @@ class Config:
             "reference_state": self.calculator.reference and self.calculator.reference.name,
             "grid": grid | ({"tolerance": self.tolerance} if self.tolerance else {}),
             "models": selection.as_config(),
-            "output": {"variables": list(self.variables), "dtype": self.dtype, **self.texts},
+            "output": {"variables": [*self.variables, *self.further], "dtype": self.dtype, **self.texts},
             "fluids": {each.name: {key: value for key, value in asdict(each).items() if key != "name"} for each in own},
             "pairs": own_pairs.as_config(substance),
             "parameters": selection.parameters,
@@ -82,27 +82,30 @@ class Config:
         return tomli_w.dumps({key: value for key, value in config.items() if value})
 
 
-def is_table(path: str | os.PathLike[str]) -> bool:
-    return is_store(path) or read_bytes(path, 4) in _NETCDF_MARKS
+def read_settings(source: object) -> tuple[Mapping[str, Any], Path]:
+    """From a dict, a TOML file, or a file that holds its config. The folder is where the files that it names are."""
+    if isinstance(source, Mapping):
+        return source, Path()
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"config: expected a path or a dict, got {source!r:.80}.")
+    if is_built(source):
+        return _stored_settings(stored_attributes(source)), Path()
+    return read_toml(source), Path(source).parent
 
 
 def load_config(source: object) -> Config:
-    """From a dict, a TOML file, or a table that holds its config."""
-    if isinstance(source, Mapping):
-        return parse_config(source, Path())
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"config: expected a path or a dict, got {source!r:.80}.")
-    if is_table(source):
-        with open_table(source) as table:
-            return stored_config(table.attrs)
-    return parse_config(read_toml(source), Path(source).parent)
+    return parse_config(*read_settings(source))
+
+
+def _stored_settings(attributes: Mapping[Hashable, Any]) -> dict[str, Any]:
+    """A stored config names no file that is then read: its parameters are inside it."""
+    if not isinstance(attributes.get("config"), str):
+        raise TableError("this table has lost its config attribute.")
+    return {"parameters": {}} | parse_toml(attributes["config"], "the table's config")
 
 
 def stored_config(attributes: Mapping[Hashable, Any]) -> Config:
-    """A table's config names no file that is then read: its parameters are inside it."""
-    if not isinstance(attributes.get("config"), str):
-        raise TableError("this table has lost its config attribute.")
-    return parse_config({"parameters": {}} | parse_toml(attributes["config"], "the table's config"), Path())
+    return parse_config(_stored_settings(attributes), Path())
 
 
 def parse_config(given: Mapping[str, object], folder: Path) -> Config:
@@ -126,8 +129,8 @@ def parse_config(given: Mapping[str, object], folder: Path) -> Config:
     ends = [np.linspace(axis.low, axis.high, 1 if axis.low == axis.high else 5) for axis in axes[:-2]]
     x = mole_fractions(substance, basis, [each.ravel() for each in np.meshgrid(*ends)], 1)
     reference = parse_reference(table.get("reference_state"), substance, x if x.shape[1] == 1 else None)
-    output = checked_keys(table.get("output", {}), "output", ["variables", "dtype", *_TEXTS, "licence"])
-    variables = _variables(output.get("variables"), substance, pair)
+    output = parse_output(table.get("output", {}))
+    variables, further = _variables(output.variables, substance, pair)
     calculator = Calculator(substance, select(table.get("models"), substance, folder, stored), reference, variables)
     if is_gas_only(calculator.gas_only, x).any():
         raise InputError(
@@ -135,11 +138,7 @@ def parse_config(given: Mapping[str, object], folder: Path) -> Config:
         )
     axes = tuple(_with_critical_points(axis, calculator, x) for axis in axes)
     calculator.check_pair(pair, np.array(axes[-1].high), x)
-    if "licence" in output:
-        output["license"] = output.pop("licence")
-    texts = {key: _text(output[key], f"output.{key}") for key in _TEXTS if key in output}
-    dtype = choose("output.dtype", output.get("dtype", "float64"), ["float64", "float32"])
-    return Config(calculator, axes, variables, dtype, tolerance, texts)
+    return Config(calculator, axes, variables, output.dtype, tolerance, output.texts, further)
 
 
 def _with_critical_points(axis: AxisSpec, calculator: Calculator, x: Array) -> AxisSpec:
@@ -152,12 +151,6 @@ def _with_critical_points(axis: AxisSpec, calculator: Calculator, x: Array) -> A
     critical = critical * (calculator.substance.molar_masses @ x) if axis.name == "density" else critical
     critical = [float(f"{value:.7g}") for value in critical[np.isfinite(critical)]]  # the same on every machine
     return replace(axis, critical=(min(critical), max(critical)) if critical else None)
-
-
-def _text(value: object, where: str) -> str:
-    if not isinstance(value, str) or "\0" in value or any("\ud800" <= letter <= "\udfff" for letter in value):
-        raise InputError(f"{where}: expected text, got {value!r:.80}.")
-    return value
 
 
 def _tolerance(given: object) -> float | None:
@@ -185,17 +178,9 @@ def _check_grid(axes: tuple[AxisSpec, ...]) -> None:
         raise InputError(f"grid: at most {MAX_VARIED_FRACTIONS} fractions can vary; give one number for the others.")
 
 
-def _variables(given: object, substance: Substance, pair: tuple[str, str]) -> tuple[str, ...]:
-    """Flags are always kept: look-ups need the phase, and no value should go without its status."""
-    usual = usual_results(substance)
-    given = usual if given is None else given
-    available = [*usual, *(UNCERTAINTIES if substance.has_equation else ())]
-    if not isinstance(given, list | tuple) or not given:
-        raise InputError(f"output.variables: expected a list of names, got {given!r:.80}.")
-    if wrong := [name for name in given if str(name).strip().lower() not in map(str.lower, available)]:
-        if wrong[0] in [*DERIVED, *DENSITY_SLOPES, *TWO_PHASE_VARIABLES]:
-            raise InputError(f"output.variables: {wrong[0]} is not stored. A look-up gives it by name.")
-        raise unknown_variable("name in output.variables", wrong[0], available)
-    chosen = {choose("name in output.variables", name, available) for name in given} | {"phase", "status"}
-    chosen |= {f"{name}_status" for name in chosen}
-    return tuple(name for name in (*VARIABLES, *UNCERTAINTIES) if name in chosen and name not in pair)
+def _variables(given: Sequence[str], substance: Substance, pair: Pair) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those that look-ups interpolate, and the further ones. A derived result brings along what it derives from."""
+    behind = [each for name in stored_results(given, substance) for each in variables_behind(name) if each in VARIABLES]
+    names = [name for name in stored_results([*given, *behind] if given else [], substance) if name not in pair]
+    interpolated = tuple(name for name in (*VARIABLES, *UNCERTAINTIES) if name in names)
+    return interpolated, tuple(name for name in names if name not in interpolated)

@@ -15,6 +15,7 @@ from tabgen._tables import saturation
 from tabgen._tables.destination import size_on_disk
 from tabgen._tables.spool import packed_chunk, spool_root
 from tabgen._tables.sweep import Sweep
+from tabgen._tables.table_sweep import TableSweep
 from tabgen._tables.verify import VERIFIED_STATES, sampled_states
 from tabgen._vocabulary.errors import InputError
 
@@ -39,7 +40,7 @@ def raw_bytes(sweep: Sweep) -> int:
         np.dtype(result.dtype).itemsize * math.prod(len(sweep.models[each]) for each in result.model_dimensions)
         for result in sweep.results.values()
     )
-    return per_node * math.prod(sweep.config.shape)
+    return per_node * math.prod(sweep.shape)
 
 
 def check_disk(sweep: Sweep, output: Path) -> None:
@@ -50,7 +51,7 @@ def check_disk(sweep: Sweep, output: Path) -> None:
     free = shutil.disk_usage(folder).free
     if needed > free:
         raise InputError(
-            f"grid: {math.prod(sweep.config.shape):,} nodes need about {needed / 1e6:,.0f} MB of disk while they are "
+            f"{math.prod(sweep.shape):,} nodes need about {needed / 1e6:,.0f} MB of disk while they are "
             f"built, and {folder} has {free / 1e6:,.0f} MB free. Use fewer points or variables, or float32."
         )
 
@@ -61,16 +62,15 @@ def _time_of_chunks(sweep: Sweep) -> tuple[float, float]:
     # Not at even steps, which could all fall where the fractions exceed one.
     sample = [starts[k] for k in np.random.default_rng(0).permutation(len(starts))[:_SAMPLED_CHUNKS]]
     nodes = sum(
-        math.prod(min(n, size - i) for i, n, size in zip(start, sweep.chunk_shape, sweep.config.shape))
-        for start in sample
+        math.prod(min(n, size - i) for i, n, size in zip(start, sweep.chunk_shape, sweep.shape)) for start in sample
     )
     began = time.perf_counter()
     size = sum(len(packed_chunk(sweep, start)) for start in sample)
-    scale = math.prod(sweep.config.shape) / nodes
+    scale = math.prod(sweep.shape) / nodes
     return size * scale, (time.perf_counter() - began) * scale
 
 
-def _time_of_verifying(sweep: Sweep) -> float:
+def _time_of_verifying(sweep: TableSweep) -> float:
     """The models at its states, and the look-ups, which take about as long as preparing their values."""
     config = sweep.config
     random = np.random.default_rng(0)
@@ -90,9 +90,11 @@ def estimate(sweep: Sweep, workers: int | None) -> Cost:
     sweep.warm_up()
     threads = workers or cpu_count()
     size, seconds = _time_of_chunks(sweep)
-    seconds = seconds / min(threads, len(list(sweep.indices()))) + _time_of_verifying(sweep) + _LEAST_SECONDS
-    if sweep.config.substance.has_equation:
+    seconds = seconds / min(threads, len(list(sweep.indices()))) + _LEAST_SECONDS
+    if isinstance(sweep, TableSweep):
+        seconds += _time_of_verifying(sweep)
+    if isinstance(sweep, TableSweep) and sweep.config.substance.has_equation:
         shares, values, of_surface = saturation.surface_cost(sweep.config)
         size += _SURFACE_BYTES.get(shares, _BYTES_A_SURFACE_VALUE * values)
         seconds += of_surface / (threads if shares else 1) + _SECONDS_A_SURFACE_VALUE * values
-    return Cost(math.prod(sweep.config.shape), size + _DESCRIPTION_BYTES, seconds)
+    return Cost(math.prod(sweep.shape), size + _DESCRIPTION_BYTES, seconds)

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import filelock
 import numpy as np
@@ -19,9 +20,12 @@ from tabgen._vocabulary.errors import TableError
 from tabgen._vocabulary.variables import Array, Status
 
 try:
-    from isal.isal_zlib import compress  # the stream is zlib's own, but four times as fast to make, and no larger
+    from isal.isal_zlib import (  # the stream is zlib's own, but four times as fast to make, and no larger
+        compress,
+        decompress,
+    )
 except ImportError:  # it has no wheel for Windows on ARM
-    from zlib import compress  # type: ignore[assignment]
+    from zlib import compress, decompress  # type: ignore[assignment]
 
 COMPRESSION_LEVEL = 1  # higher levels gain 2 % on these data
 COUNTS = "status counts"
@@ -73,6 +77,17 @@ class Spool:
     def get(self, start: Index, names: list[str]) -> dict[str, Array]:
         with np.load(self.path(start), allow_pickle=False) as archive:
             return {name: archive[name] for name in names}
+
+    def values(self, sweep: Sweep, start: Index) -> dict[str, Array]:
+        """As `Sweep.chunk` gave them."""
+        unpadded: Any = (..., *(slice(nodes.size) for nodes in sweep.nodes_of(start)))
+        found = {}
+        for name, packed in self.get(start, list(sweep.results)).items():
+            result = sweep.results[name]
+            shuffled = np.frombuffer(decompress(packed.data), np.uint8).reshape(np.dtype(result.dtype).itemsize, -1)
+            models = [len(sweep.models[each]) for each in result.model_dimensions]
+            found[name] = shuffled.T.copy().view(result.dtype).reshape(*models, *sweep.chunk_shape)[unpadded]
+        return found
 
     def summary(self, sweep: Sweep) -> tuple[dict[str, list[bytes]], Array]:
         """The digests of each variable's chunks, and the nodes by their status."""

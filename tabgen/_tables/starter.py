@@ -18,6 +18,9 @@ from tabgen._vocabulary.states import STATE_NAMES
 from tabgen._vocabulary.variables import FRACTION_NAME, describe
 
 _COLDEST, _HOTTEST = 220, 475  # K: -50 degC and 200 degC, with a margin
+# Along temperature and density, by the number of components whose fractions vary. With three, the error comes from the
+# few compositions, and the whole table must fit the memory that look-ups may take.
+_POINTS = {0: (300, 500), 2: (200, 300), 3: (140, 220)}
 _COMMENTS = {"temperature": 'K; a value may carry a unit: "-40 degC"', "density": "kg/m3", "pressure": "Pa"}
 _OPTIONS = """
 # [models]                          # `tabgen fluids` with the fluid's name lists those that cover it
@@ -78,13 +81,13 @@ def _state_axes(substance: Substance, ranges: Mapping[str, str]) -> dict[str, An
     low, high = default_temperatures(substance)
     if not substance.has_equation:
         return with_ranges({"temperature": {"min": low, "max": high, "points": 100}, "quality": 0}, ranges)
-    points = 300 if substance.mole_fractions else 200
+    points, density_points = _POINTS[min(len(substance.spellings), 3)]
     axes = with_ranges({"temperature": {"min": low, "max": high, "points": points, "spacing": "critical"}}, ranges)
     if set(ranges) & set(STATE_NAMES) - {"temperature", "density"}:
         return {name: axis for name, axis in axes.items() if name in ranges or len(set(ranges) & set(STATE_NAMES)) < 2}
     coldest = axes["temperature"]["min"] if isinstance(axes["temperature"], dict) else axes["temperature"]
     thinnest, densest = default_densities(substance, coldest)
-    steps = {"points": 500, "spacing": "critical"} if substance.mole_fractions else {"points": 300}
+    steps = {"points": density_points, **({"spacing": "critical"} if substance.mole_fractions else {})}
     return with_ranges(axes | {"density": {"min": thinnest, "max": densest, **steps}}, ranges)
 
 

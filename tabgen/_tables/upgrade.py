@@ -14,6 +14,7 @@ from tabgen._format import checksum
 from tabgen._format.access import names_a_store, writing
 from tabgen._format.layout import FORMAT_VERSION, VERSION_ATTRIBUTE, open_table, read
 from tabgen._format.sample import sample_contents, sampled_nodes
+from tabgen._format.suffixes import OF_ARRAYS, check_suffix
 from tabgen._format.surface import COORDINATE, INDEX
 from tabgen._format.surface_writing import as_coordinate
 from tabgen._lookup.cache import Cache
@@ -93,6 +94,8 @@ def upgrade(source: str | os.PathLike[str], output: str | os.PathLike[str] | Non
     """The output, by default the source itself, is replaced only by a whole table."""
     with open_table(source) as opened:
         path = output_path(output or source)
+        if output:
+            check_suffix(output, OF_ARRAYS)
         _check_checksums(opened)
         table = _in_present_format(opened)
     _write(table, path, as_store=path.is_dir() or bool(output and names_a_store(path)))

@@ -65,7 +65,7 @@ def describe(path: Path, table: xr.Dataset, blocks: Blocks, checksums: Mapping[s
     import numcodecs
 
     table = table.copy().drop_encoding()
-    del table.attrs[VERSION_ATTRIBUTE]
+    table.attrs.pop(VERSION_ATTRIBUTE, None)
     encoding: dict[str, Any] = {}
     for name, variable in table.variables.items():
         if variable.dtype.kind in "OUT" or name == COORDINATE:

@@ -1,16 +1,17 @@
 """Composition variables: their names, and conversion between mole and mass fractions."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
 
 from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.names import match_key, without_punctuation
-from tabgen._vocabulary.variables import FRACTION_NAME, PHASE_FRACTION_NAME, Array
+from tabgen._vocabulary.variables import AVERAGED, FRACTION_NAME, PHASE_FRACTION_NAME, Array
 
 _Value = TypeVar("_Value")
-_ROUNDING = 1e-12  # by which fractions may exceed one in sum
+_ROUNDING = 1e-9  # by which fractions may exceed one in sum, as in the core
 
 
 def fraction_name(basis: str, component: str) -> str:
@@ -87,6 +88,19 @@ def converted(fractions: Array, molar_masses: Array, given: str, wanted: str) ->
 def weighted(values: Sequence[Array | float] | Array, x: Array) -> Array:
     """The mole-fraction average of one value, or one array, per component. A pure fluid's stays as it is."""
     return np.asarray(values[0] if len(x) == 1 else sum(value * fraction for value, fraction in zip(values, x)))
+
+
+def at_even_steps(components: int, steps: int) -> Array:
+    """All compositions whose fractions are multiples of 1 / steps, as [component, composition]."""
+    # Each way to place the dividers between components among the steps is one composition.
+    places = np.array(list(combinations(range(steps + components - 1), components - 1)))
+    return (np.diff(places, prepend=-1, append=steps + components - 1) - 1).T / steps
+
+
+def averaged(name: str, values: Sequence[float] | Array, x: Array, molar_masses: Array) -> Array:
+    """One of `AVERAGED`, from mole fractions. A component without a value matters only where it is present."""
+    fractions = converted(x, molar_masses, "mole", AVERAGED[name])
+    return np.where(fractions == 0, 0, fractions * np.asarray(values)[:, None]).sum(axis=0)
 
 
 def split_keys(values: Mapping[str, _Value]) -> tuple[dict[str, _Value], dict[str, _Value]]:

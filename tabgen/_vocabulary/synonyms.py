@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from tabgen._vocabulary.errors import InputError, with_choices
 
 _SYNONYMS = {
-    "temperature": "t temp tsat saturationtemperature dewtemperature bubbletemperature dewpoint bubblepoint",
+    "temperature": "t temp tsat saturationtemperature",
     "pressure": "p saturationpressure psat vaporpressure dewpressure bubblepressure",
     "density": "d rho dmass massdensity",
     "enthalpy": "h hmass specificenthalpy",
@@ -16,8 +16,16 @@ _SYNONYMS = {
     "cp": "cpmass heatcapacity specificheat specificheatcapacity isobaricheatcapacity",
     "cv": "cvmass isochoricheatcapacity",
     "speed_of_sound": "w soundspeed speedsound sonicvelocity velocityofsound",
-    "drho_dp": "isothermalcompressibility",
-    "drho_dT": "expansivity thermalexpansion expansioncoefficient isobaricexpansioncoefficient",
+    "isothermal_compressibility": "kappat",
+    "expansion_coefficient": "beta expansivity thermalexpansion isobaricexpansioncoefficient",
+    "dew_temperature": "dewpoint tdew",
+    "bubble_temperature": "bubblepoint tbubble",
+    "latent_heat": "hfg hvap heatofvaporization enthalpyofvaporization",
+    "kinematic_viscosity": "nu",
+    "gibbs_energy": "g gmass gibbs",
+    "ideal_gas_cp": "cp0 cp0mass",
+    "acentric_factor": "omega acentric",
+    "gwp_ar4": "gwp gwp100",
     "thermal_conductivity": "k lambda conductivity",
     "viscosity": "mu eta visc dynamicviscosity",
     "thermal_diffusivity": "alpha diffusivity",
@@ -49,4 +57,5 @@ def _meaning(word: str) -> str:
 
 
 def unknown_variable(kind: str, word: object, choices: Iterable[str]) -> InputError:
-    return with_choices(kind, word, choices, _meaning(str(word)[:100]), _A_SLIP)
+    error = with_choices(kind, word, choices, _meaning(str(word)[:100]), _A_SLIP)
+    return InputError(f"{error} The command `tabgen variables` lists all names.")

@@ -117,8 +117,25 @@ OF_COMPOSITION = {
         f"critical_{name}": replace(VARIABLES[name], long_name=f"critical {name}")
         for name in ("temperature", "pressure", "density")
     },
+    "acentric_factor": Variable("1", "acentric factor, averaged by mole"),
+    "gwp_ar4": Variable("1", "global warming potential over 100 years (IPCC 2007)"),
+    "gwp_ar6": Variable("1", "global warming potential over 100 years (IPCC 2021)"),
 }
-DERIVED = OF_COMPOSITION | {
+AVERAGED = {"acentric_factor": "mole", "gwp_ar4": "mass", "gwp_ar6": "mass"}  # over the components, by this basis
+OF_PRESSURE = {
+    "bubble_temperature": Variable("K", "temperature of the bubble point at this pressure"),
+    "dew_temperature": Variable("K", "temperature of the dew point at this pressure"),
+    "glide": Variable("K", "dew temperature less bubble temperature", is_difference=True),
+    "latent_heat": Variable("J kg-1", "enthalpy of the dew point less that of the bubble point"),
+}
+DERIVED = {
+    **OF_COMPOSITION,
+    **OF_PRESSURE,
+    "kinematic_viscosity": Variable("m2 s-1", "kinematic viscosity", models=(VISCOSITY,)),
+    "expansion_coefficient": Variable("K-1", "isobaric expansion coefficient"),
+    "isothermal_compressibility": Variable("Pa-1", "isothermal compressibility"),
+    "fundamental_derivative": Variable("1", "fundamental derivative of gas dynamics"),
+    "gibbs_energy": Variable("J kg-1", "specific Gibbs energy", least_scale=1e5),
     "joule_thomson": Variable("K Pa-1", "Joule-Thomson coefficient"),
     "isentropic_exponent": Variable("1", "isentropic exponent"),
     "specific_volume": Variable("m3 kg-1", "specific volume"),
@@ -133,6 +150,30 @@ MOLAR_INPUTS = {
     "molar_enthalpy": Variable("J mol-1", "molar enthalpy"),
     "molar_internal_energy": Variable("J mol-1", "molar internal energy"),
     "molar_entropy": Variable("J mol-1 K-1", "molar entropy"),
+}
+
+# A data set may sample these in the place of the state variables themselves.
+REDUCED = {
+    f"reduced_{name}": Variable("1", f"{name} over the critical {name}")
+    for name in ("temperature", "pressure", "density")
+}
+
+CYCLE_INPUTS = {
+    "evaporating": Variable("K", "evaporating temperature"),
+    "condensing": Variable("K", "condensing temperature"),
+    "efficiency": Variable("1", "isentropic efficiency"),
+}
+CYCLE_RESULTS = {
+    "cop_heating": Variable("1", "COP for heating"),
+    "cop_cooling": Variable("1", "COP for cooling"),
+    "volumetric_heating_capacity": Variable("J m-3", "volumetric heating capacity"),
+    "volumetric_cooling_capacity": Variable("J m-3", "volumetric cooling capacity"),
+    "discharge_temperature": Variable("K", "discharge temperature"),
+    "pressure_ratio": Variable("1", "pressure ratio"),
+    "evaporating_pressure": Variable("Pa", "evaporating pressure"),
+    "condensing_pressure": Variable("Pa", "condensing pressure"),
+    "evaporator_glide": Variable("K", "glide in the evaporator", is_difference=True),
+    "condenser_glide": Variable("K", "glide in the condenser", is_difference=True),
 }
 
 FRACTION_NAME = re.compile(r"(mole|mass)_fraction_(.+)", re.IGNORECASE)
@@ -152,13 +193,20 @@ TWO_PHASE_VARIABLES = {
     "equilibrium_speed_of_sound": Variable("m s-1", "speed of sound of phases in equilibrium"),
     "surface_tension_status": Variable("1", "status of surface tension", flags=Status),
 }
-TENSION_UNCERTAINTY = "surface_tension_uncertainty"  # which no table holds
+TENSION_UNCERTAINTY = "surface_tension_uncertainty"
+# These come by name from the models. A table gives them only if its config lists them.
+OF_THE_MODELS = {
+    "ideal_gas_cp": Variable("J kg-1 K-1", "isobaric specific heat capacity of the ideal gas"),
+    "residual_entropy": Variable("J kg-1 K-1", "specific entropy less the ideal gas's at this temperature and density"),
+    TENSION_UNCERTAINTY: Variable("1", "relative uncertainty (95 %) of surface tension"),
+}
 # The status of a two-phase result, where it has one of its own. Asking for the result brings that into `status`.
 TWO_PHASE_STATUS = {"surface_tension": "surface_tension_status"} | {
     f"{phase}_{name}": f"coexisting_{name}_status" for phase in PHASES for name in TRANSPORT
 }
 _COEXISTING_STATUS = {f"coexisting_{name}_status": VARIABLES[f"{name}_status"] for name in TRANSPORT}
 _NAMED = VARIABLES | UNCERTAINTIES | DENSITY_SLOPES | DERIVED | MOLAR_INPUTS | TWO_PHASE_VARIABLES | _COEXISTING_STATUS
+_OTHERS = OF_THE_MODELS | REDUCED | CYCLE_INPUTS | CYCLE_RESULTS  # which the look-up core does not know
 
 
 def find_variable(name: str) -> Variable | None:
@@ -168,9 +216,7 @@ def find_variable(name: str) -> Variable | None:
     if match := PHASE_FRACTION_NAME.fullmatch(name):
         long_name = f"{match[2]} fraction of {match[3]} in the coexisting {match[1]}"
         return Variable("1", long_name, least_scale=0.01)
-    if name == TENSION_UNCERTAINTY:
-        return Variable("1", "relative uncertainty (95 %) of surface tension")
-    return _NAMED.get(name)
+    return _NAMED.get(name) or _OTHERS.get(name)
 
 
 @lru_cache(maxsize=1024)

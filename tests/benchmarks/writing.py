@@ -10,10 +10,10 @@ from tabgen._format.access import writing
 from tabgen._tables import netcdf, schedule
 from tabgen._tables.config import load_config
 from tabgen._tables.spool import Spool
-from tabgen._tables.sweep import Sweep
+from tabgen._tables.table_sweep import TableSweep
 
 PATH = FOLDER / "written.nc"
-sweep = Sweep(load_config(MAIN_CONFIG), None)
+sweep = TableSweep(load_config(MAIN_CONFIG), None)
 table = sweep.dataset(None).compute()
 blocks = dict.fromkeys(sweep.results, sweep.chunk_shape)
 sweep.chunk = cache(sweep.chunk)

@@ -38,5 +38,24 @@ def test_from_the_command_line(cli, table_path, tmp_path):
     path = table_path("default R454B")
     cli("plot", path, "--kind", "ph", "--units", "engineering", "--cycle", "cycle.csv", "-o", "chart.svg")
     assert "cycle" in (tmp_path / "chart.svg").read_text()
-    assert "only the kinds ph and ts" in cli("plot", path, "--cycle", "cycle.csv", "-o", "x.png", status=2)
+    assert "only the kinds ph, ts and pt" in cli("plot", path, "--cycle", "cycle.csv", "-o", "x.png", status=2)
     assert "no composition axis" in cli("plot", path, "--kind", "tx", "-o", "x.png", status=2)
+
+
+def test_a_chart_for_a_paper_takes_isolines_and_matplotlibs_keywords(table):
+    isolines = {"temperature": ["0 degC", "40 degC"]}
+    ax = table("R134a").tabgen.plot(kind="ph", isolines=isolines, figsize=(3.5, 2.8), linewidth=0.6)
+    assert ax.figure.get_figwidth() == 3.5 and [line.get_linewidth() for line in ax.lines].count(0.6) == 2
+    assert len(ax.lines) < len(table("R134a").tabgen.plot(kind="ph").lines) / 3
+    ax.figure.canvas.draw()
+    legend = ax.get_legend() or ax.figure.legends[0]
+    assert legend.get_window_extent().y0 > ax.get_window_extent().y1 - 1
+    plt.close("all")
+
+
+def test_charts_of_pressure_follow_the_saturation_lines(table):
+    temperature, pressure = (each[10:300] for each in table("R134a").tabgen.plot(kind="pt").lines[-1].get_data())
+    close(pressure, tabgen.properties("R134a", temperature=temperature, quality=0).pressure, 1e-3)
+    x, pressure = table("small").tabgen.plot(kind="px", temperature=280).lines[0].get_data()
+    close(pressure, tabgen.properties("R32/R125", temperature=280, quality=0, mole_fraction_R32=x).pressure, 1e-3)
+    plt.close("all")

@@ -123,8 +123,6 @@ def test_a_table_says_what_it_lacks():
     assert 0.9 < thin.tabgen.lookup("compressibility_factor", temperature=300, density=5).compressibility_factor < 1
     with pytest.raises(tabgen.InputError, match="lacks .*joule_thomson needs"):
         thin.tabgen.lookup("joule_thomson", temperature=300, density=5)
-    with pytest.raises(tabgen.InputError, match="joule_thomson is not stored"):
-        tabgen.build(config(output={"variables": ["joule_thomson"]}))
 
 
 def test_a_users_variable_goes_before_a_derived_result(table):

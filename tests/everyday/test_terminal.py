@@ -114,7 +114,7 @@ def test_refusals(cli, words, message):
         ("Tcrit", "critical_temperature"),
         ("exergy", None),
         ("fugacity", None),
-        ("gibbs_energy", None),
+        ("helmholtz_energy", None),
         ("velocity", None),
     ],
 )

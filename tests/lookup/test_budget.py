@@ -1,6 +1,7 @@
 """Tables that exceed the memory budget, lazy tables, and lazy look-ups."""
 
 import pickle
+import warnings
 from collections import Counter
 
 import dask.array as da
@@ -177,3 +178,31 @@ def test_on_a_cluster_each_worker_prepares_once_and_the_graph_holds_no_table(tab
         assert set(client.run(lambda: len(runner.made)).values()) <= {0, 1}
     expected = source.tabgen.lookup(["density", "viscosity"], **state | {"pressure": state["pressure"].compute()})
     same(values.to_array(), expected.to_array(), 1e-12)
+
+
+def scattered(seed):
+    shares = np.random.default_rng(seed).uniform(0.2, 0.25, (2, 300))
+    return {"pressure": 5e5, "superheat": 5, "mass_fraction_R32": shares[0], "mass_fraction_R125": shares[1]}
+
+
+@pytest.mark.slow
+def test_scattered_compositions_prepare_a_large_ternary_table_only_at_first(table, monkeypatch, prepared):
+    source = table("ternary")
+    monkeypatch.setenv(SETTING, "150MB")
+    expected = source.tabgen.lookup(**scattered(0))
+    assert sum(prepared) < 300e6
+    prepared.clear()
+    same_results(source.tabgen.lookup(**scattered(0)), expected, 1e-12)
+    source.tabgen.lookup(**scattered(1))
+    assert not prepared
+
+
+def test_parts_that_are_prepared_again_and_again_bring_a_warning(table, monkeypatch):
+    monkeypatch.setenv(SETTING, "3MB")
+    source, state = table("R134a"), {"temperature": np.linspace(240, 420, 50), "density": 1}
+    with pytest.warns(tabgen.TabgenWarning, match=f"prepares parts of the table again.*{SETTING}=") as told:
+        for _ in range(3):
+            source.tabgen.lookup("cp", **state)
+    monkeypatch.setenv(SETTING, str(told[0].message).split("=")[1].split(",")[0])
+    with warnings.catch_warnings(action="error"):
+        assert all(source.tabgen.lookup("cp", **state).cp.notnull().all() for _ in range(3))

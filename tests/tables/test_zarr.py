@@ -7,7 +7,7 @@ import xarray as xr
 from helpers import K, config
 
 import tabgen
-from tabgen._tables import build, zarr_store
+from tabgen._tables import table_sweep, zarr_store
 
 pytest.importorskip("zarr", reason="zarr is not installed; it comes with the test extra")
 SETTINGS = config(models={K: ["default", "mclinden2000"]}, output={"title": "Kälte"})
@@ -39,7 +39,7 @@ def test_an_unfinished_store_is_no_table_and_resumes(cli, monkeypatch, caplog):
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch, pytest.raises(tabgen.TableError, match="No space left"):
-        patch.setattr(build, "lookup_errors", fail)
+        patch.setattr(table_sweep, "lookup_errors", fail)
         tabgen.build(SETTINGS, "t.zarr", chunks=200)
     (unfinished,) = Path().glob(".t.zarr.partial/*/store")
     assert "no such file" in cli("info", "t.zarr", status=2) and "not a tabgen table" in cli(

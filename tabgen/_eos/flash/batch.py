@@ -178,13 +178,15 @@ def no_states() -> tuple[object, ...]:
     return equation, *_arguments(("temperature", "density"), none, none, np.zeros((1, 0)), None, False), NOT_TRACED
 
 
+MOST_KEPT, _USUALLY_KEPT = 256, 64  # envelopes
+
+
 class Flash:
     """Of one equation. It keeps the envelopes of its latest compositions. Densities are molar."""
 
-    _MOST_KEPT = 64
-
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
+        self.revisits = False  # whether calls return to the same compositions, up to `MOST_KEPT` of them
         self._traced: dict[bytes, Traced] = {}
 
     def __call__(self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None) -> Flashed:
@@ -194,7 +196,9 @@ class Flash:
         self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None, wanted: bool = True
     ) -> tuple[Flashed, Coexisting]:
         inputs, found, phases = _arguments(pair, first, second, x, phase, wanted)
-        if first.size:
+        if first.size and self.revisits and not wanted:
+            self._fill_by_runs(inputs, found, phases)
+        elif first.size:
             self._fill(inputs, found, phases)
         return found, phases
 
@@ -210,10 +214,18 @@ class Flash:
                 found.coldest[k] = math.exp(envelope.ln_coldest)
         return found
 
+    def _fill_by_runs(self, inputs: Inputs, found: Flashed, phases: Coexisting) -> None:
+        """The kernel hands back one envelope only, so each composition gets a call of its own."""
+        x = inputs.x
+        starts = np.flatnonzero((x[:, 1:] != x[:, :-1]).any(axis=0)) + 1
+        for run in map(slice, [0, *starts], [*starts, None]):
+            own = inputs._replace(first=inputs.first[run], second=inputs.second[run], x=x[:, run].copy())
+            self._fill(own, Flashed._make(row[run] for row in found), phases)
+
     def _fill(self, inputs: Inputs, found: Flashed, phases: Coexisting) -> Traced:
         known = self._traced.get(inputs.x[:, 0].tobytes(), NOT_TRACED)
         traced: Traced = fill_states(self.equation, inputs, found, phases, known)
-        if len(self._traced) > self._MOST_KEPT:
+        if len(self._traced) > (MOST_KEPT if self.revisits else _USUALLY_KEPT):
             self._traced.clear()
         self._traced[inputs.x[:, -1].tobytes()] = traced
         return traced

@@ -173,10 +173,11 @@ static bool narrow_axis(struct file *file, int k, double fraction) {
     return true;
 }
 
+/* A copy of a result is there for other programs. The core computes that result itself. */
 static bool file_has_variable(void *loader, const char *name) {
     const struct file *file = loader;
     int variable;
-    return nc_inq_varid(file->id, name, &variable) == NC_NOERR;
+    return nc_inq_varid(file->id, name, &variable) == NC_NOERR && !has_attribute(file, variable, "tabgen_copy");
 }
 
 /* The box of a variable that holds the nodes in use, and how far apart each axis's nodes lie in that box. */

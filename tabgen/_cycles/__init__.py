@@ -1,0 +1,1 @@
+"""Screening blends: their compositions, and the cycle that compares them."""

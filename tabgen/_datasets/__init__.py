@@ -1,0 +1,1 @@
+"""Data sets: many fluids at sampled states. They are computed and written as tables are."""
