@@ -17,7 +17,7 @@ UNCHECKED, _UNKNOWN = 0.25, 3.0
 _OF_A_PUBLISHED_PAIR = (0.15, 0.7), (UNCHECKED, 1.2)  # against `unlikeness`
 _OF_A_RULE = (0.0, 0.3, 0.8, 1.2), (0.0, 0.5, 2.0, _UNKNOWN)  # the same, beyond what like molecules have
 # The next laboratory differs from those that were checked, and most for a dissolved gas.
-_LEAST_OF_A_CHECK, _BEYOND_A_CHECK = 0.1, ((0.2, 0.5), (1.0, 1.8))
+_LEAST_OF_A_CHECK, _BEYOND_A_CHECK = 0.1, ((0.15, 0.5), (1.0, 1.7))
 DISSOLVED_GAS = 0.4  # the `unlikeness` beyond which one fluid is a gas that dissolves in the other
 _NEIGHBOURS = math.log(1.2)  # the greatest `unlikeness` of two alkanes that the linear rule serves
 _BEYOND_A_FIT = 50.0  # K; so far from its measurements a fit of tabgen's is trusted
