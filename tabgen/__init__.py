@@ -1,6 +1,7 @@
 """Property tables for refrigerants and their blends.
 
-The names in `__all__`, `tabgen.tespy` and the methods of `Dataset.tabgen` are public. Underscored modules are not.
+The names in `__all__`, `tabgen.coolprop`, `tabgen.tespy` and the methods of `Dataset.tabgen` are public.
+Underscored modules are not.
 """
 
 import importlib
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from tabgen._measurements.fit import fit
     from tabgen._measurements.fit_result import FitResult
     from tabgen._measurements.hotwire import HotWireResult, hotwire
+    from tabgen._state.catalogue import fluids
     from tabgen._state.properties import properties
     from tabgen._tables.build import build
     from tabgen._tables.default_table import table
@@ -47,6 +49,7 @@ __all__ = [
     "cycle",
     "dataset",
     "fit",
+    "fluids",
     "hotwire",
     "models",
     "properties",
@@ -68,6 +71,7 @@ _HOMES = {
     "cycle": "_cycles.cycle",
     "dataset": "_datasets.dataset",
     "fit": "_measurements.fit",
+    "fluids": "_state.catalogue",
     "hotwire": "_measurements.hotwire",
     "properties": "_state.properties",
     "table": "_tables.default_table",

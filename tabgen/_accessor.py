@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from tabgen._export.report import ExportReport
     from tabgen._lookup.interpolator import Interpolator
-    from tabgen._lookup.table_source import TableSource
+    from tabgen._lookup.reader import Reader
 
 Variables = str | Sequence[str] | None
 
@@ -45,14 +45,20 @@ class TableAccessor:
 
     def __init__(self, table: xr.Dataset) -> None:
         self._table = table
+        self._kept: Reader | None = None
 
-    def _source(self, method: str, outside: str) -> TableSource:
-        from tabgen._lookup.cache import Cache
-        from tabgen._lookup.grid import Grid
-        from tabgen._lookup.table_source import TableSource
+    def _reader(self) -> Reader:
+        reader = self._kept
+        if reader is None or not reader.is_of(self._table):
+            from tabgen._lookup.reader import Reader
 
-        cache = self.__dict__.setdefault("_cache", Cache())
-        return TableSource(Grid(self._table), cache, *_choices(method, outside))
+            self._kept = None  # so that the old and the new are never held together
+            reader = self._kept = Reader(self._table)
+        return reader
+
+    def __reduce__(self) -> tuple[type, tuple[xr.Dataset]]:
+        """A Dataset is pickled with its accessors."""
+        return TableAccessor, (self._table,)
 
     def lookup(
         self, variables: Variables = None, *, method: str = "cubic", outside: str = "error", **state: ArrayLike
@@ -66,9 +72,7 @@ class TableAccessor:
                 nearest edge.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
         """
-        from tabgen._lookup.labelled import lookup
-
-        return lookup(self._source(method, outside), variables, state)
+        return self._reader().lookup(variables, state, *_choices(method, outside))
 
     def derivative(
         self,
@@ -91,22 +95,19 @@ class TableAccessor:
             outside: As for `lookup`.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
         """
-        from tabgen._lookup.labelled import derivative
-
-        return derivative(self._source(method, outside), variables, along, holding, state)
+        return self._reader().derivative(variables, along, holding, state, *_choices(method, outside))
 
     def interpolator(self, variables: Variables, *, method: str = "cubic", outside: str = "error") -> Interpolator:
         """Prepare a look-up for inner loops: floats or arrays in SI units in, a tuple of them out.
 
         Args:
-            variables: A name, or a list of them, in the order in which they are returned. None may be a flag.
+            variables: A name, or a list of them, in the order in which they are returned.
             method: As for `lookup`.
             outside: As for `lookup`.
         """
-        from tabgen._lookup.grid import Grid
         from tabgen._lookup.interpolator import Interpolator
 
-        return Interpolator(Grid(self._table), variables, *_choices(method, outside))
+        return Interpolator(self._reader().grid, variables, *_choices(method, outside))
 
     def plot(
         self,

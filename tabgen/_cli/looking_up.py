@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ def lookup(arguments: Namespace) -> None:
     state = with_ranges(words)
     Unit("K", arguments.units)
     refuse_overwriting(arguments.output, arguments.table, arguments.states)
-    carried: dict[str, list[str]] = {}
+    carried: list[tuple[str, list[str]]] = []
     if arguments.states:
         if any(isinstance(value, np.ndarray) for value in state.values()):
             raise InputError("give either ranges or --states.")
@@ -94,14 +95,22 @@ def lookup(arguments: Namespace) -> None:
     is_chart = _is_chart(arguments, keys)
     found = _chart(arguments, keys[0], state) if is_chart else _answer(arguments, arguments.variables, state)
     is_gauge = _is_gauge(words) or (is_chart and keys == ["temperature"])
-    columns = [ShownColumn(title, "", cells) for title, cells in carried.items()]
-    columns += [
-        column for part in (varied(state, found), found) for column in columns_of(part, arguments.units, is_gauge)
-    ]
+    results = [each for part in (varied(state, found), found) for each in columns_of(part, arguments.units, is_gauge)]
+    columns = [*_passed_through(carried, results), *results]
     if arguments.states and not arguments.output:
         print(csv_text([[column.title for column in columns], *zip(*(column.values for column in columns))]), end="")
     else:
         put_out(columns, arguments.output, has_rows=bool(found.sizes.get("dim_0")))
+
+
+def _passed_through(carried: list[tuple[str, list[str]]], results: list[ShownColumn]) -> Iterator[ShownColumn]:
+    """The user's own columns. One whose title is taken gets another."""
+    taken = {text.lower() for column in results for text in (column.name, column.title)}
+    for title, cells in carried:
+        while title.lower() in taken:
+            title = f"input {title}"
+        taken.add(title.lower())
+        yield ShownColumn(title, "", cells)
 
 
 def varied(state: dict[str, Any], found: xr.Dataset) -> xr.Dataset:

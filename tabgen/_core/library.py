@@ -85,17 +85,23 @@ class Column(Structure):
     _fields_ = [("values", c_void_p), ("step", c_ssize_t)]
 
 
-OUTCOME = np.dtype(
-    [
-        ("point", np.double, 2),
-        ("critical_temperature", np.double),
-        ("critical_pressure", np.double),
-        ("region", np.intc),
-        ("problem", np.intc),
-        ("bound", np.intc),
-        ("unresolved", np.intc),
+class Watched(Structure):
+    _fields_ = [("bytes", c_void_p), ("digests", c_void_p), ("row_bytes", c_ssize_t)]
+
+
+class Outcome(Structure):
+    _fields_ = [
+        ("point", c_double * 2),
+        ("critical_temperature", c_double),
+        ("critical_pressure", c_double),
+        ("region", c_int),
+        ("problem", c_int),
+        ("bound", c_int),
+        ("unresolved", c_int),
     ]
-)
+
+
+OUTCOME = np.dtype(Outcome)
 
 _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "open": (c_void_p, [POINTER(Source), POINTER(Request), POINTER(Failure)]),
@@ -107,7 +113,9 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "is_as_built": (c_bool, [c_void_p]),
     "edit": (c_double, [c_void_p, c_int]),
     "look_up": (c_bool, [POINTER(Question), c_ssize_t, POINTER(Column), c_void_p, c_void_p]),
-    "look_up_one": (c_bool, [c_void_p, c_void_p]),
+    "look_up_one": (c_bool, [c_void_p, c_void_p, c_void_p]),
+    "is_near_ghosts": (c_bool, [c_void_p, POINTER(Outcome), c_void_p]),
+    "rows_are_unchanged": (c_bool, [c_void_p, c_int, c_ssize_t, c_ssize_t, c_ssize_t]),
     "digest_rows": (None, [c_void_p, c_ssize_t, c_ssize_t, c_void_p]),
     "units": (c_char_p, [c_char_p]),
     "least_scale": (c_double, [c_char_p]),

@@ -45,7 +45,7 @@ def _of_a_table(table: xr.Dataset, fractions: dict[str, ArrayLike]) -> _Refriger
         raise InputError("a cycle needs a table over temperature and density, such as `tabgen.table` gives.")
     fractions = without_last_fraction(fractions, grid.layout.spellings)
     parse_query(["pressure", "entropy", *fractions], axes_of(grid), "nan")
-    source = table.tabgen._source("cubic", "nan")
+    source = table.tabgen._reader().source(linear=False, outside="nan")
     constants = _WARMING_POTENTIALS if "constants" in table.attrs else ()  # which an earlier release's table lacks
     return _Refrigerant(table.attrs.get("fluid", ""), source, fractions, constants)
 

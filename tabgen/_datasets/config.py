@@ -19,7 +19,7 @@ from tabgen._state.reference_state import parse_reference
 from tabgen._state.selection import select
 from tabgen._state.settings import as_table, checked_keys, whole_number
 from tabgen._tables.output_settings import parse_output, stored_results
-from tabgen._vocabulary.composition import component_of, split_keys
+from tabgen._vocabulary.composition import component_of, fraction_basis, split_keys
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.pairs import state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS, OFF_SATURATION, STATE_NAMES
@@ -130,7 +130,7 @@ def parse_dataset_config(given: Mapping[str, object], folder: Path) -> DatasetCo
     of_state, of_fractions = split_keys(as_table(table["states"], "states"))
     states = _state_ranges(of_state)
     fractions = {key: parse_range(key, value) for key, value in of_fractions.items()}
-    bases = {key[:4].lower() for key in fractions} or {"mass"}
+    bases = set(map(fraction_basis, fractions)) or {"mass"}
     if len(bases) > 1:
         raise InputError(f"{', '.join(fractions)}: give mole fractions or mass fractions, not both.")
     (basis,) = bases

@@ -96,9 +96,9 @@ _ALL: list[Callable[..., Array]] = [
     fundamental_derivative,
     gibbs_energy,
 ]
-_FORMULAS = {formula.__name__: formula for formula in _ALL}
-_PARAMETERS = {name: tuple(inspect.signature(formula).parameters) for name, formula in _FORMULAS.items()}
-_LINES = {  # at the state's pressure
+FORMULAS = {formula.__name__: formula for formula in _ALL}
+PARAMETERS = {name: tuple(inspect.signature(formula).parameters) for name, formula in FORMULAS.items()}
+LINES = {  # at the state's pressure
     f"{line}_{name}": (name, quality)
     for line, quality in (("bubble", 0.0), ("dew", 1.0))
     for name in ("temperature", "enthalpy")
@@ -118,7 +118,7 @@ def basic_names(names: Iterable[str], own_names: frozenset[str]) -> list[str]:
         if name in own_names:
             basic.append(name)
             continue
-        needs = ["pressure" if need in _LINES else need for need in _PARAMETERS.get(name, [name])]
+        needs = ["pressure" if need in LINES else need for need in PARAMETERS.get(name, [name])]
         basic += [need for need in needs if need not in OF_COMPOSITION and need != "gas_constant"]
     return list(dict.fromkeys(basic))
 
@@ -134,9 +134,9 @@ def with_derived(source: ValueSource, names: Sequence[str], state: Arrays) -> Ar
         fractions = split_keys(state)[1]
         if name in OF_COMPOSITION:
             return source.of_composition(name, fractions, count)
-        if name in _LINES:
+        if name in LINES:
             pressure = state["pressure"] if "pressure" in state else source.in_si("pressure", found["pressure"])
-            wanted, quality = _LINES[name]
+            wanted, quality = LINES[name]
             return source.on_line(wanted, pressure, quality, fractions, must_exist=False)
         return source.gas_constant if name == "gas_constant" else source.in_si(name, found[name])
 
@@ -144,9 +144,9 @@ def with_derived(source: ValueSource, names: Sequence[str], state: Arrays) -> Ar
     for name in names:
         if name in source.own_names or name not in DERIVED:
             results[name] = found[name]
-        elif name in _FORMULAS:
+        elif name in FORMULAS:
             with np.errstate(all="ignore"):
-                results[name] = _FORMULAS[name](*map(needed, _PARAMETERS[name]))
+                results[name] = FORMULAS[name](*map(needed, PARAMETERS[name]))
         else:
             results[name] = np.asarray(needed(name))
     return results

@@ -14,7 +14,7 @@ from tabgen._vocabulary.pairs import check_physical
 from tabgen._vocabulary.states import OFF_SATURATION
 from tabgen._vocabulary.variables import MOLAR_INPUTS
 
-_SATURATED = 1e-6  # K; a temperature and a pressure cannot tell the side of a line that is nearer
+SATURATED = 1e-6  # K; a temperature and a pressure cannot tell the side of a line that is nearer
 _Value = TypeVar("_Value")
 
 
@@ -25,7 +25,9 @@ def key_for_unit(key: str, unit: str) -> str:
 
 def with_molar_keys(state: Mapping[str, _Value]) -> dict[str, _Value]:
     """A value in a molar unit gets the name that has that unit."""
-    renamed = {key_for_unit(key, unit_of(value)): value for key, value in state.items()}
+    renamed = {
+        key if isinstance(value, float) else key_for_unit(key, unit_of(value)): value for key, value in state.items()
+    }
     return renamed if len(renamed) == len(state) else dict(state)
 
 
@@ -57,7 +59,7 @@ def at_given_states(source: ValueSource, answer: Callable[[Arrays], Arrays], sta
     quality, sign = OFF_SATURATION[key]
     fractions = split_keys(state)[1]
     temperature = source.on_line("temperature", state["pressure"], quality, fractions, True) + sign * state[key]
-    saturated = state[key] < _SATURATED
+    saturated = state[key] < SATURATED
     common = {"pressure": state["pressure"], **fractions}
     if not saturated.any():
         return answer(common | {"temperature": temperature})

@@ -7,6 +7,7 @@ A value is `valid` only where a record covers each of its fluids and each pair o
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -84,28 +85,28 @@ class Evidence:
     @property
     def is_whole(self) -> bool:
         """Whether nothing in its range is predicted."""
-        pairs = [self.pairs.get(pair, PairBasis()) for pair in combinations(range(len(self.fluids)), 2)]
-        return all(pair.is_whole for pair in pairs) and not any(basis.predicted for basis in self.fluids)
+        return not self._partial_pairs and not any(basis.predicted for basis in self.fluids)
+
+    @cached_property
+    def _partial_pairs(self) -> dict[tuple[int, int], PairBasis]:
+        pairs = {pair: self.pairs.get(pair, PairBasis()) for pair in combinations(range(len(self.fluids)), 2)}
+        return {indices: pair for indices, pair in pairs.items() if not pair.is_whole}
+
+    @cached_property
+    def _limits(self) -> Array:
+        """Of each fluid, the coldest and hottest temperature and the highest pressure, with room for rounding."""
+        limits = [[basis.min_temperature, basis.max_temperature, basis.max_pressure] for basis in self.fluids]
+        return (np.minimum(limits, 1e300) * [1 - 1e-12, 1 + 1e-12, 1 + 1e-9])[..., None]
 
     def status(self, temperature: Array, pressure: Array | float, x: Array, has_liquid: Array | bool = True) -> Array:
-        status = np.full(temperature.shape, Status.VALID.value, np.int8)
-        status = raised(status, Status.EXTRAPOLATED, _outside(self.fluids, temperature, pressure, x))
-        for basis, fraction in zip(self.fluids, x):
+        coldest, hottest, highest_pressure = weighted(self._limits, x)  # a mixture's are the averages by mole
+        outside = (temperature < coldest) | (temperature > hottest) | (pressure > highest_pressure)
+        status = raised(np.zeros(temperature.shape, np.int8), Status.EXTRAPOLATED, outside)
+        for i, basis in enumerate(self.fluids):
             if basis.predicted:
-                status = raised(status, Status.PREDICTED, fraction > 0)
-        for i, j in combinations(range(len(self.fluids)), 2):
-            pair = self.pairs.get((i, j), PairBasis())
-            if pair.is_whole:
-                continue
+                status = raised(status, Status.PREDICTED, x[i] > 0)
+        for (i, j), pair in self._partial_pairs.items():
             status = raised(status, Status.PREDICTED, pair.lacks(temperature, x[i], x[j], has_liquid))
             if pair.fit:
                 status = np.where(x[i] * x[j] > 0, np.maximum(status, pair.fit.status(temperature, pressure)), status)
         return status
-
-
-def _outside(bases: Sequence[Basis], temperature: Array, pressure: Array | float, x: Array) -> Array:
-    """A mixture's limits are the mole-fraction averages of its components'."""
-    low = weighted([basis.min_temperature * (1 - 1e-12) for basis in bases], x)
-    high = weighted([min(basis.max_temperature, 1e300) * (1 + 1e-12) for basis in bases], x)
-    highest_pressure = weighted([min(basis.max_pressure, 1e300) * (1 + 1e-9) for basis in bases], x)
-    return (temperature < low) | (temperature > high) | (pressure > highest_pressure)

@@ -29,3 +29,17 @@ def melting_line(pure: Fluid) -> tuple[Array, Array]:
             temperatures.append(low + (part["T_max"] - low) * np.linspace(0, 1, 60) ** 2)
             pressures.append(_pressure(line["type"], part, temperatures[-1]))
     return np.maximum.accumulate(np.concatenate(pressures)), np.concatenate(temperatures)
+
+
+def is_solid(pure: Fluid, temperature: Array, pressure: Array) -> Array:
+    """By the fluid's own melting line, if it has one. Ice has a part of it that falls with pressure."""
+    line = pure.equation["melting_line"]
+    if not line:
+        return np.zeros(temperature.shape, bool)
+    solid = temperature < min(min(part["T_min"], part["T_max"]) for part in line["parts"])
+    for part in line["parts"]:
+        low, high = sorted((part["T_min"], part["T_max"]))
+        melting = _pressure(line["type"], part, np.clip(temperature, low, high))
+        beyond = pressure > melting if part["T_max"] > part["T_min"] else pressure < melting
+        solid |= (temperature >= low) & (temperature <= high) & beyond
+    return solid & (pressure > pure.triple_pressure)

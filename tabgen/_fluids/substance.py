@@ -50,6 +50,7 @@ class Substance:
     components: tuple[Fluid | SimpleFluid, ...]
     mole_fractions: tuple[float, ...] | None  # None where the user gives the composition
     own_pairs: tuple[tuple[str, Binary], ...] = ()  # the user's, under the names that `pairs` gives them
+    quality_basis: str = "mass"  # CoolProp counts by "mole", which needs a fixed composition
 
     @property
     def names(self) -> list[str]:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from tabgen._format.access import is_netcdf, is_store, open_dataset, stored_attribute
 from tabgen._format.suffixes import OF_ROWS, suffix_of
+from tabgen._vocabulary.composition import fraction_basis
 from tabgen._vocabulary.errors import TabgenError, TableError
 from tabgen._vocabulary.states import GRID_PAIRS
 from tabgen._vocabulary.variables import TRANSPORT, Array, model_dimension
@@ -18,6 +19,7 @@ FORMAT_VERSION = 3
 VERSION_ATTRIBUTE = "tabgen_format_version"
 DATASET_VERSION = 1
 DATASET_ATTRIBUTE = "tabgen_dataset_version"  # which a data set has in the place of the other
+DEFAULT_CALL = "tabgen_table_call"  # in the encoding of a default table: its fluid and its keywords
 COPY_ATTRIBUTE = "tabgen_copy"  # of a result that is stored for other programs, and that look-ups compute themselves
 
 
@@ -36,7 +38,7 @@ class Layout:
 
     @property
     def basis(self) -> str:
-        return self.composition_axes[0][:4] if self.composition_axes else "mole"
+        return fraction_basis(self.composition_axes[0]) if self.composition_axes else "mole"
 
     def attributes(self) -> dict[str, object]:
         return {
@@ -132,7 +134,13 @@ def read(variable: xr.Variable | xr.DataArray) -> Array:
 
 def is_in_memory(variable: xr.Variable) -> bool:
     """xarray has no public way to ask this without loading the values. Should it drop this one, look-ups get slower."""
-    return bool(getattr(variable, "_in_memory", not variable.chunks))
+    known = getattr(variable, "_in_memory", None)
+    return not variable.chunks if known is None else bool(known)
+
+
+def array_of(variable: xr.Variable) -> object:
+    """What holds a variable's values, without loading them. Should xarray rename it, look-ups get slower."""
+    return getattr(variable, "_data", object())
 
 
 def is_replaced(table: xr.Dataset) -> bool:

@@ -6,8 +6,7 @@ other files, and add no dimension to it. Format 2 has an attribute for each arra
 
 import hashlib
 import json
-import zlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -100,15 +99,6 @@ class Surface:
                 f"If it was joined from several builds: {_JOINED.lower()}"
             ) from None
         return contents | about | {"fixed_fractions": json.dumps(fixed)}
-
-    @property
-    def identity(self) -> Hashable:
-        if self.is_a_coordinate:
-            return str(self.contents["checksum"])
-        return tuple(
-            value if isinstance(value, str) else zlib.crc32(np.ascontiguousarray(value).data)
-            for value in self.contents.values()
-        )
 
     def check(self) -> None:
         """Raise TableError unless the arrays are as they were built."""

@@ -182,18 +182,25 @@ def _labelled(
     return labelled.assign_coords(model_coordinates(used)) if used else labelled
 
 
-def blank(results: Mapping[str, Result], models: Mapping[str, Sequence[str]]) -> xr.Dataset:
-    """The results of one state, for `at_one_state` to fill."""
-    values = {
-        name: np.zeros([len(models[each]) for each in result.model_dimensions]) for name, result in results.items()
+def of_one_state(
+    values: Sequence[float], results: Mapping[str, Result], attributes: Mapping[str, object]
+) -> xr.Dataset:
+    """For results without a model dimension."""
+    variables: dict[Any, xr.Variable] = {
+        name: xr.Variable((), np.array(value, result.dtype), result.attributes, fastpath=True)
+        for value, (name, result) in zip(values, results.items())
     }
-    return _labelled(values, results, models, (), {})
+    # The constructor aligns and merges, which takes fifteen times as long. Should xarray drop this, calls get slower.
+    if directly := getattr(xr.Dataset, "_construct_direct", None):
+        return directly(variables, set(), dims={}, attrs=dict(attributes), indexes={})
+    return xr.Dataset(variables, attrs=attributes)
 
 
-def at_one_state(calculation: Calculation, inputs: Mapping[str, object], like: xr.Dataset) -> xr.Dataset:
-    """As `apply`. Copying a Dataset takes a fifth of the time of making one."""
-    found = calculation({key: _in_si(key, value).reshape(1) for key, value in inputs.items()})
-    return like.copy(data={name: values[..., 0] for name, values in found.items()})
+def as_numbers(inputs: Mapping[str, object]) -> list[float] | None:
+    """In SI, if each input is one plain number or text."""
+    if not all(isinstance(value, float | int | str) for value in inputs.values()):
+        return None
+    return [value if type(value) is float else float(_in_si(key, value)) for key, value in inputs.items()]
 
 
 def unbundle(bundles: Any, name: str, result: Result, models: Mapping[str, Sequence[str]]) -> Any:

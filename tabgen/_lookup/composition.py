@@ -11,7 +11,8 @@ from tabgen._lookup.budget import budget
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.prepared import Prepared, Wanted
-from tabgen._lookup.query import axes_of, input_columns, parse_query, refusal
+from tabgen._lookup.query import axes_of, input_columns, parse_query
+from tabgen._lookup.refusal import refusal
 from tabgen._lookup.runner import Runner
 from tabgen._lookup.windows import cells_of, window_of
 
@@ -41,7 +42,7 @@ class AtComposition:
         assert outcomes is not None
         (outcome,) = outcomes
         if outcome["problem"] == Problem.NO_COMPOSITION or 0 < abs(outcome["bound"]) < len(self._window):
-            raise refusal(self._query, axes_of(self.grid), self._inputs, outcomes)
+            raise refusal(self._query, self.grid, self._inputs, outcomes)
         return float(outcome["critical_temperature"]), float(outcome["critical_pressure"])
 
     def edits(self, variables: Sequence[str]) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """A table's nodes and values in ascending order and SI units, whatever xarray has done to it."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -46,10 +46,18 @@ class Grid:
         self.whole: Window = tuple(map(range, self.shape[:-1]))  # in a part, as the whole table counts its nodes
 
     @cached_property
-    def identity(self) -> Hashable:
-        """Of all but the variables."""
-        nodes = tuple(each.tobytes() for each in self.nodes.values())
-        return nodes, self.surface and self.surface.identity, tuple(sorted(self.model_labels({}).items()))
+    def node_lists(self) -> list[list[float]]:
+        return [nodes.tolist() for nodes in self.nodes.values()]
+
+    def as_it_lies(self, field: Field) -> Array | None:
+        """The variable's own memory, if that holds all nodes in their order."""
+        variable = self.table.variables[field.name]
+        if variable.dims != self.layout.axes or any(order is not None for order in self._orders.values()):
+            return None
+        values = variable.data
+        return (
+            values if isinstance(values, np.ndarray) and values.flags.c_contiguous and values is variable.data else None
+        )
 
     def _cuts(self, window: Window) -> dict[str, slice]:
         """Of the nodes in ascending order."""

@@ -1,5 +1,6 @@
 """A table that the core has prepared, and look-ups in it."""
 
+import ctypes
 import threading
 import weakref
 from collections.abc import Sequence
@@ -94,9 +95,11 @@ class Prepared:
             raise TableError(f"{source} was replaced by another table after this one was opened. Open it again.")
         if loader.error or not self._handle:
             raise loader.error or _error_from(failure)
+        self.wanted = wanted
         self.outputs = len(wanted.fields)
         self.digests = loader.digests
         self._lock = threading.Lock()
+        self._questions: dict[Asking, library.Question] = {}
 
     @property
     def bytes(self) -> int:
@@ -106,14 +109,22 @@ class Prepared:
         """The factor by which an output differs from what was built; NaN after any other change."""
         return float(library.core().tabgen_core_edit(self._handle, output))
 
+    def is_near_ghosts(self, outcome: library.Outcome, fractions: Sequence[float]) -> bool:
+        listed = (ctypes.c_double * len(fractions))(*fractions)
+        return bool(library.core().tabgen_core_is_near_ghosts(self._handle, outcome, listed))
+
     def question(self, asking: Asking) -> library.Question:
         """It is good for as long as this object lives."""
-        failure = library.Failure()
-        pair = PAIRS.index(asking.pair)
         with self._lock:
-            if not library.core().tabgen_core_prepare_pair(self._handle, pair, failure):
-                raise _error_from(failure) if failure.code else InputError(f"this table lacks one of {asking.pair}.")
-        return library.Question(self._handle, pair, asking.other_basis, asking.clamps, asking.keeps_regions)
+            if asking not in self._questions:
+                failure = library.Failure()
+                pair = PAIRS.index(asking.pair)
+                if not library.core().tabgen_core_prepare_pair(self._handle, pair, failure):
+                    lacking = InputError(f"this table lacks one of {asking.pair}.")
+                    raise _error_from(failure) if failure.code else lacking
+                options = asking.other_basis, asking.clamps, asking.keeps_regions
+                self._questions[asking] = library.Question(self._handle, pair, *options)
+            return self._questions[asking]
 
     def look_up(self, question: library.Question, inputs: Sequence[Array], outcomes: Array | bool = False) -> Found:
         """`inputs` are the pair and then the fractions, flat and of one size. For a question that keeps regions,

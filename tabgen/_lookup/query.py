@@ -1,18 +1,24 @@
 """A look-up's arguments, checked against a table."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._core.library import STATE_CHANNELS, Problem
+from tabgen._core.library import STATE_CHANNELS
 from tabgen._derived.results import basic_names
 from tabgen._derived.source import SOUND_SLOPE, WARMING
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
-from tabgen._lookup.prepared import Asking, Found
-from tabgen._vocabulary.composition import component_of, match_fractions, phase_fraction_name, split_keys
-from tabgen._vocabulary.errors import InputError, OutOfRangeError
+from tabgen._lookup.prepared import Asking
+from tabgen._vocabulary.composition import (
+    component_of,
+    fraction_basis,
+    match_fractions,
+    phase_fraction_name,
+    split_keys,
+)
+from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, QUALITY_PAIRS, TEMPERATURE_DENSITY, Pair
 from tabgen._vocabulary.synonyms import unknown_variable
@@ -22,7 +28,6 @@ from tabgen._vocabulary.variables import (
     OF_THE_MODELS,
     VARIABLES,
     Array,
-    describe,
     is_two_phase,
 )
 
@@ -31,13 +36,6 @@ NEEDED_FOR = {
     SOUND_SLOPE: ("temperature", "density", "cv", "drho_dp", "drho_dT", "speed_of_sound"),
 }
 _BEHIND = {"latent_heat": ["enthalpy"], **dict.fromkeys(DENSITY_SLOPES, ["cp", "drho_dT", "speed_of_sound"])}
-_REASONS = {
-    Problem.NO_STATE: "there is no such state (a quality lies between 0 and 1, and ends at the critical point)",
-    Problem.NO_COMPOSITION: "its fractions exceed 1",
-    Problem.NO_BOUNDARY: "it is outside the {first} range for which the table holds the phase boundary",
-    Problem.TOO_FEW_NODES: "the table has too few nodes of its phase nearby; build a finer or wider one",
-    Problem.NOT_SOLVED: "no state of the table has these values; if it should, build a finer one",
-}
 
 
 class Query(NamedTuple):
@@ -73,7 +71,7 @@ def parse_query(keys: Iterable[str], axes: Axes, outside: str) -> Query:
     single = {name: float(values[0]) for name, values in nodes.items() if values.size == 1}
     implied = [name for name in layout.pair if name in single and name not in state][: max(2 - len(state), 0)]
     pair = state_pair([*state, *implied], pairs)
-    if not fractions or next(iter(fractions))[:4].lower() == layout.basis:
+    if not fractions or fraction_basis(next(iter(fractions))) == layout.basis:
         given = {component_of(key, layout.spellings) for key in fractions}
         implied += [name for i, name in enumerate(layout.composition_axes) if name in single and i not in given]
     listed = [*fractions, *(name for name in implied if name not in pair)]
@@ -142,31 +140,13 @@ def requested_variables(variables: object, grid: Grid) -> list[str]:
         if name in available or stored_name(name, grid) in by_name:
             continue
         if name in OF_THE_MODELS:
-            raise InputError(f"a table gives {name} only if its config lists it in output.variables.")
+            kind = "a table over quality" if is_two_phase(name) else "a table"
+            raise InputError(f"{kind} gives {name} only if its config lists it in output.variables.")
         if is_two_phase(name) and grid.surface and not grid.surface.results:
             raise InputError(f"{name}: this table was built before tabgen gave it. Rebuild it: tabgen build TABLE.")
         kind = "variable for this table" if name in VARIABLES or is_two_phase(name) else "variable"
         raise unknown_variable(kind, name, [*available, *by_name])
     return names
-
-
-def refusal(query: Query, axes: Axes, inputs: Sequence[Array], outcomes: Array | None) -> OutOfRangeError:
-    """The error for the first state that was refused."""
-    assert outcomes is not None
-    bad = Found.refusals(outcomes)
-    first = outcomes[bad[0]]
-    state = ", ".join(
-        f"{key}={values[bad[0]]:.8g}" for key, values in zip(query.inputs, inputs) if isinstance(key, str)
-    )
-    if first["problem"] == Problem.OUTSIDE:
-        axis = axes.layout.axes[abs(first["bound"]) - 1]
-        low, high = axes.nodes[axis][[0, -1]]
-        span = f"{low:.8g} to {high:.8g} {describe(axis).units.removeprefix('1')}".strip()
-        reason = f"its {axis} is outside the table's range of {span}"
-    else:
-        reason = _REASONS[Problem(first["problem"])].format(first=axes.layout.pair[0])
-    others = f" ({bad.size - 1} more of the {outcomes.size} states fail too.)" if bad.size > 1 else ""
-    return OutOfRangeError(f"cannot look up {state}: {reason}.{others} outside='nan' or 'nearest' avoids this error.")
 
 
 def input_columns(query: Query, arrays: dict[str, Array]) -> list[Array]:

@@ -1,19 +1,32 @@
 """Look-ups in a table of any size: the windows that the states touch are prepared one after another."""
 
+import ctypes
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from tabgen._core import library
 from tabgen._core.library import OUTCOME
+from tabgen._derived.source import AtOneState
 from tabgen._format.layout import release_chunks
 from tabgen._lookup import copies
 from tabgen._lookup.budget import SETTING, budget
 from tabgen._lookup.cache import Cache, KeptWindow
 from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
-from tabgen._lookup.windows import GHOST_REACH, cells_of, ends_of, node_count, shared_out, window_of, with_more_rows
+from tabgen._lookup.windows import (
+    GHOST_REACH,
+    cells_of,
+    ends_of,
+    node_count,
+    shared_out,
+    window_around,
+    window_of,
+    with_more_rows,
+)
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import warn
 from tabgen._vocabulary.variables import Array
@@ -25,10 +38,15 @@ _FOR_LATER_CALLS = 3 / 4  # of the budget: the rest is left to other look-ups, s
 
 
 class Runner:
-    """With `expects_more`, a table that fits the budget is prepared whole at once."""
+    """With `expects_more`, a table that fits the budget is prepared whole at once.
 
-    def __init__(self, grid: Grid, cache: Cache, wanted: Wanted, expects_more: bool = False) -> None:
-        self.grid, self.cache, self.wanted, self._expects_more = grid, cache, wanted, expects_more
+    `held` is the whole table, prepared from a copy that nothing can change.
+    """
+
+    def __init__(
+        self, grid: Grid, cache: Cache, wanted: Wanted, expects_more: bool = False, held: Prepared | None = None
+    ) -> None:
+        self.grid, self.cache, self.wanted, self._expects_more, self._held = grid, cache, wanted, expects_more, held
 
     @cached_property
     def needs(self) -> Needs:
@@ -37,7 +55,7 @@ class Runner:
     def bytes_for(self, window: Window) -> int:
         return node_count(self.grid, window) * self.needs.bytes_per_node
 
-    def fractions(self, asking: Asking, inputs: Sequence[Array]) -> list[Array]:
+    def fractions(self, asking: Asking, inputs: Sequence[Any]) -> list[Any]:
         """In the table's basis."""
         fractions = list(inputs[2:])
         layout = self.grid.layout
@@ -51,22 +69,56 @@ class Runner:
 
     def run(self, asking: Asking, inputs: Sequence[Array], outcomes: Array | bool = False) -> Found:
         """`inputs` are the pair and then the fractions. To keep regions, `outcomes` holds those."""
+        if self._held:
+            return self._held.look_up(self._held.question(asking), inputs, outcomes)
         grid = self.grid
         call = _Call(self, asking)
         if not inputs[0].size:
             return Found(np.empty((len(self.wanted.fields), 0)), np.empty(0, OUTCOME), False)
         known = self.fractions(asking, inputs)
         rows = [inputs[0]] if asking.pair[0] == grid.layout.pair[0] else []
-        touched = window_of(grid, cells_of(grid, ends_of(known)))
-        window = touched if self.cache.covering(grid, self.wanted, touched) else self._one_window(touched)
+        touched = window_around(grid, ends_of(known))
+        window = touched if self.cache.covering(self.wanted, touched) else self._one_window(touched)
         if window is None:
             return call.in_parts(inputs, outcomes, known, rows)
         return call.in_window(window, inputs, outcomes, known)
 
+    def for_one_state(self, asking: Asking, places: Sequence[int | float], may_refuse: bool) -> AtOneState:
+        """For each input, `places` holds its index among a state's values, or else its fixed value as a float.
+
+        Without `may_refuse`, a state outside the table gives None. So does one whose window is not yet prepared.
+        """
+        look_up = library.core().tabgen_core_look_up_one
+        count = len(places)
+        numbers_type = ctypes.c_double * (count + len(self.wanted.fields))
+        held = self._held
+        address = ctypes.addressof(held.question(asking)) if held else 0
+
+        def in_held_table(values: Sequence[float]) -> Sequence[float] | None:
+            numbers = numbers_type(*[values[k] if k.__class__ is int else k for k in places])  # type: ignore[call-overload]
+            return numbers[count:] if not look_up(address, numbers, None) or may_refuse else None
+
+        def in_kept_window(values: Sequence[float]) -> Sequence[float] | None:
+            inputs = [values[k] if isinstance(k, int) else k for k in places]
+            fractions = self.fractions(asking, inputs)
+            ends = [(each, each) for each in fractions]
+            entry = self.cache.covering(self.wanted, window_around(self.grid, ends))
+            if entry is None:
+                return None
+            numbers, outcome = numbers_type(*inputs), library.Outcome()
+            is_refused = look_up(ctypes.byref(entry.prepared.question(asking)), numbers, ctypes.byref(outcome))
+            row = outcome.point[0]
+            reach = GHOST_REACH if entry.prepared.is_near_ghosts(outcome, fractions) else 0
+            touched = window_around(self.grid, ends if math.isnan(row) else [*ends, (row, row)], reach)
+            is_current = entry.is_current(touched)
+            return numbers[count:] if is_current and (may_refuse or not is_refused) else None
+
+        return in_held_table if held else in_kept_window
+
     def _one_window(self, touched: Window) -> Window | None:
         """With all its rows; None if the states are better shared out. A second miss brings the whole table."""
         whole = self.grid.whole
-        more_to_come = self._expects_more or self.cache.windows(self.grid, self.wanted)
+        more_to_come = self._expects_more or self.cache.windows(self.wanted)
         mostly = node_count(self.grid, whole) <= max(2 * node_count(self.grid, touched), _WORTH_A_WINDOW)
         if (more_to_come or mostly) and self.bytes_for(whole) <= budget():
             return whole
@@ -99,9 +151,9 @@ class _Call:
             return KeptWindow(self.grid, window, self.wanted, prepared)
 
         with self.cache.lock:
-            if known := self.cache.covering(self.grid, self.wanted, window):
+            if known := self.cache.covering(self.wanted, window):
                 return known, False
-            if self.cache.is_prepared_again(self.grid, self.wanted, window):
+            if self.cache.is_prepared_again(self.wanted, window):
                 megabytes = math.ceil(self.runner.bytes_for(self.grid.whole) / _FOR_LATER_CALLS / 1e6)
                 warn(
                     "This look-up prepares parts of the table again, because they do not all fit into "
@@ -118,14 +170,14 @@ class _Call:
             found = entry.prepared.look_up(entry.prepared.question(self.asking), inputs, outcomes)
             rows = [] if found.outcomes is None else [found.outcomes["point"][:, 0]]
             solved = all(np.isfinite(each).all() for each in rows)
-            touched = window_of(self.grid, cells_of(self.grid, ends_of([*known, *rows] if solved else known)))
-            if is_new or entry.is_current(self.grid, touched):
+            touched = window_around(self.grid, ends_of([*known, *rows] if solved else known))
+            if is_new or entry.is_current(touched):
                 return found
             self.cache.drop(entry)
 
     def in_parts(self, inputs: Sequence[Array], outcomes: Array | bool, known: list[Array], rows: list[Array]) -> Found:
         grid, count = self.grid, inputs[0].size
-        self._span = window_of(grid, cells_of(grid, ends_of([*known, *rows])))
+        self._span = window_around(grid, ends_of([*known, *rows]))
         is_estimated = not rows and self._needs_rows(known, count)
         if is_estimated:
             rows = [self._estimated_rows(inputs)]
@@ -163,13 +215,13 @@ class _Call:
         grid = self.grid
         assert self._span
         touched = window_of(grid, cells)
-        if self.cache.covering(grid, self.wanted, touched):
+        if self.cache.covering(self.wanted, touched):
             return [(touched, states)]
         spare_nodes = _FOR_LATER_CALLS * most_nodes
-        if self.cache.windows(grid, self.wanted) and node_count(grid, touched) <= spare_nodes:
+        if self.cache.windows(self.wanted) and node_count(grid, touched) <= spare_nodes:
             return [(with_more_rows(grid, touched, self._span, spare_nodes), states)]  # after a miss, more may come
         parts = shared_out(grid, cells, states, most_nodes)
-        return sorted(parts, key=lambda part: not self.cache.covering(grid, self.wanted, part[0]))
+        return sorted(parts, key=lambda part: not self.cache.covering(self.wanted, part[0]))
 
     def _estimated_rows(self, inputs: Sequence[Array]) -> Array:
         """The first coordinates, from a coarse copy of the state variables."""
@@ -182,7 +234,7 @@ class _Call:
             coarse = Grid(copies.coarse(source, span, names))
             return Runner(coarse, Cache(), Wanted((Field(coarse.layout.pair[0]),), self.wanted.state_channels), True)
 
-        locator = self.cache.note("coarse copy", (self.grid.identity, span, names), make)
+        locator = self.cache.note("coarse copy", (span, names), make)
         return locator.run(self.asking._replace(clamps=True), inputs).values[0]
 
     def _move_misplaced(self, window: Window, states: Array, outcomes: Array, cells: Array) -> Array:

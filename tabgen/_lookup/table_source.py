@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from tabgen._derived.results import sound_slope
-from tabgen._derived.source import SOUND_SLOPE, WARMING, Arrays
+from tabgen._derived.source import SOUND_SLOPE, WARMING, Arrays, AtOneState
 from tabgen._lookup import copies
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.critical_line import critical_values
-from tabgen._lookup.engine import Lookup
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.prepared import Prepared
 from tabgen._lookup.query import NEEDED_FOR, axes_of, input_columns, own_names, parse_query, stored_names
+from tabgen._lookup.stored import Lookup
 from tabgen._vocabulary.composition import averaged, converted, split_keys, with_rest
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
@@ -26,16 +27,32 @@ _QUALITY_STEP = 1e-4
 class TableSource:
     gas_constant = GAS_CONSTANT
 
-    def __init__(self, grid: Grid, cache: Cache, linear: bool, outside: str, expects_more: bool = False) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        cache: Cache,
+        linear: bool,
+        outside: str,
+        expects_more: bool = False,
+    ) -> None:
         self.grid, self.cache, self.linear, self.outside, self.expects_more = grid, cache, linear, outside, expects_more
+        self.held: list[Prepared] = []  # whole tables, prepared ahead from a copy that nothing can change
         self.own_names = own_names(grid)
         self._lookups: dict[tuple[Any, ...], Lookup] = {}
 
     def lookup(self, names: Sequence[str], keys: Sequence[str], outside: str | None = None) -> Lookup:
-        key = tuple(stored_names(names)), tuple(keys), self.linear, outside or self.outside
+        key = tuple(names), tuple(keys), outside or self.outside
         if key not in self._lookups:
-            self._lookups[key] = Lookup(self.grid, self.cache, *key, self.expects_more)
+            stored = stored_names(names)
+            self._lookups[key] = Lookup(
+                self.grid, self.cache, stored, key[1], self.linear, key[2], self.expects_more, self.held
+            )
         return self._lookups[key]
+
+    def for_one_state(self, names: Sequence[str], keys: Sequence[str], must_exist: bool = True) -> AtOneState | None:
+        if stored_names(names) != list(names):
+            return None
+        return self.lookup(names, keys, None if must_exist else "nan").for_one_state()
 
     def lean_table(self) -> xr.Dataset:
         """With only the variables that the look-ups so far have needed."""

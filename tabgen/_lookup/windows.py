@@ -1,6 +1,7 @@
 """Which part of a table some states touch, and how to share them out among parts that fit the memory."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -22,22 +23,37 @@ def cells_of(grid: Grid, coordinates: Sequence[Array]) -> Array:
     return cells
 
 
-def ends_of(coordinates: Sequence[Array]) -> list[Array]:
-    """Two states that span the same window as all."""
-    return [np.array([np.fmin.reduce(each), np.fmax.reduce(each)]) for each in coordinates]
+def ends_of(coordinates: Sequence[Array]) -> list[tuple[float, float]]:
+    """The least and the greatest of each."""
+    return [(np.fmin.reduce(each).item(), np.fmax.reduce(each).item()) for each in coordinates]
+
+
+def window_around(grid: Grid, ends: Sequence[tuple[float, float]], reach: int = GHOST_REACH) -> Window:
+    """For states between these ends, along the fractions and perhaps the rows. A NaN takes the last cell."""
+
+    def cell(nodes: list[float], value: float) -> int:
+        return max(bisect_left(nodes, value, hi=len(nodes) - 1) - 1 if not math.isnan(value) else len(nodes) - 2, 0)
+
+    return _window(
+        grid, [(cell(nodes, low), cell(nodes, high)) for nodes, (low, high) in zip(grid.node_lists, ends)], reach
+    )
 
 
 def window_of(grid: Grid, cells: Array) -> Window:
-    """It is whole along the axes that `cells` leaves out."""
+    return _window(grid, [(int(own.min()), int(own.max())) for own in cells], GHOST_REACH)
+
+
+def _window(grid: Grid, cells: Sequence[tuple[int, int]], reach: int) -> Window:
+    """From the first and last cell along each axis. It is whole along the axes that are left out."""
     window = list(grid.whole)
     fractions = len(grid.layout.composition_axes)
-    for axis, own in enumerate(cells):
+    for axis, (first, last) in enumerate(cells):
         size = grid.shape[axis]
-        margin = GHOST_REACH if axis == fractions else 0
-        start = max(min(int(own.min()) - 1 - margin, size - _WIDTH), 0)
-        window[axis] = range(start, min(max(int(own.max()) + _WIDTH - 1 + margin, _WIDTH), size))
+        margin = reach if axis == fractions else 0
+        start = max(min(first - 1 - margin, size - _WIDTH), 0)
+        window[axis] = range(start, min(max(last + _WIDTH - 1 + margin, _WIDTH), size))
     # Nodes whose fractions exceed one are ghosts, made from whole stencils of the nodes below them.
-    if sum(nodes[own[-1]] for nodes, own in zip(grid.nodes.values(), window[:fractions])) > 1 + 1e-9:
+    if fractions > 1 and sum(nodes[own[-1]] for nodes, own in zip(grid.node_lists, window[:fractions])) > 1 + 1e-9:
         window[:fractions] = [range(max(own.start - _WIDTH, 0), own.stop) for own in window[:fractions]]
     return tuple(window)
 

@@ -22,7 +22,6 @@ from typing import Any
 
 import filelock
 import numba
-import numpy as np
 
 from tabgen._numerics.fingerprint import fingerprint
 from tabgen._vocabulary.user_cache import cache_folder, keep, recall
@@ -33,28 +32,45 @@ _LOG = logging.getLogger("tabgen")
 _PATCHES = Path(__file__).with_name("patches")
 
 
-def _kind(argument: object) -> object:
-    """Quick to find, and enough that numba never converts an argument to fit."""
-    return (argument.dtype, argument.flags.carray) if isinstance(argument, np.ndarray) else type(argument)
+def _is_narrowest(kind: object) -> bool:
+    """Whether numba converts no other argument of the same Python type to this one."""
+    return not isinstance(kind, numba.types.Array) or (kind.layout == "C" and kind.mutable)
 
 
 class Kernel:
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         self.function, self.options = function, options
         self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        self._dispatchers: dict[tuple[object, ...], list[Any]] = {}
+        self._dispatchers: dict[tuple[object, ...], Any] = {}  # by signature, which is slow to work out
+        self._by_python_types: dict[tuple[type, ...], list[Any]] = {}
+        self._entry: Any = None
 
     def __call__(self, *arguments: object) -> Any:
-        known = self._dispatchers.setdefault(tuple(map(_kind, arguments)), [])
-        for dispatcher in known:
+        types = tuple(map(type, arguments))
+        for dispatcher in self._by_python_types.get(types, ()):
             try:
                 return dispatcher(*arguments)
             except TypeError:  # it is for another signature
                 continue
-        dispatcher = self._loaded(tuple(map(numba.typeof, arguments)))
-        dispatcher.disable_compile()
-        known.append(dispatcher)
+        signature = tuple(map(numba.typeof, arguments))
+        dispatcher = self._dispatcher(signature)
+        if all(map(_is_narrowest, signature)):
+            self._by_python_types.setdefault(types, []).append(dispatcher)
         return dispatcher(*arguments)
+
+    def _dispatcher(self, signature: tuple[object, ...]) -> Any:
+        if signature not in self._dispatchers:
+            dispatcher = self._loaded(signature)
+            dispatcher.disable_compile()
+            self._dispatchers[signature] = dispatcher
+        return self._dispatchers[signature]
+
+    def unchecked(self, *arguments: object) -> Any:
+        """For a kernel whose only caller always passes the same types. To check named tuples is slow."""
+        if self._entry is None:
+            signature = tuple(map(numba.typeof, arguments))
+            self._entry = self._dispatcher(signature).get_overload(signature)
+        return self._entry(*arguments)
 
     def is_ready(self, *arguments: object) -> bool:
         """Whether a call would compile nothing, as far as can be told without loading it."""

@@ -22,7 +22,7 @@ from tabgen._plot.figures import (
 )
 from tabgen._plot.view import View
 from tabgen._reading.systems import Unit
-from tabgen._vocabulary.composition import at_even_steps, fraction_name
+from tabgen._vocabulary.composition import at_even_steps, fraction_basis, fraction_name
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import FRACTION_NAME, describe
@@ -103,7 +103,9 @@ def ternary_map(
         ax.grid(color="white", alpha=0.4, linewidth=0.4)
         for axis, key in zip((ax.taxis, ax.laxis, ax.raxis), keys):
             axis.set_label_text(plain(key.partition("_fraction_")[2]), fontsize=8 if narrow else None)
-        ax.set_title(plain(", ".join(filter(None, [f"{keys[0][:4]} fractions", held]))), fontsize="medium", y=-0.3)
+        ax.set_title(
+            plain(", ".join(filter(None, [f"{fraction_basis(keys[0])} fractions", held]))), fontsize="medium", y=-0.3
+        )
     if narrow:
         shrink_labels(ax)
         shrink_labels(bar.ax)

@@ -16,6 +16,7 @@ from tabgen._reading.text import decode, read_bytes
 from tabgen._reading.workbook import worksheets
 from tabgen._vocabulary.errors import InputError, TabgenWarning
 
+_TOTAL = re.compile(r"\s*((grand |sub-?)?totals?|sum|summe|gesamt|somme)\s*:?\s*", re.IGNORECASE)
 _HEADER_SEARCH = 60  # rows
 _DASHES = "-–—=_: "
 _USUAL_UNITS = ("K", "Pa", "s", "1", "kg m-3", "J kg-1", "Pa s", "W m-1 K-1")
@@ -96,6 +97,9 @@ def _sheet(origin: str, rows: list[Row], vocabulary: Vocabulary, typed: bool) ->
         if "".join(cells[len(titles) :]).strip():
             raise InputError(f"{origin}, row {number}: it has more cells than the header. Are there decimal commas?")
         sheet.rows.append((number, cells + [""] * (len(titles) - len(cells))))
+    while len(sheet.rows) > 1 and any(map(_TOTAL.fullmatch, sheet.rows[-1][1])):
+        text = f"{origin}, row {sheet.rows.pop()[0]}: it holds totals and no state, so it is left out."
+        warnings.warn(text, TabgenWarning, stacklevel=2)
     return sheet
 
 

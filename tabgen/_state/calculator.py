@@ -6,10 +6,10 @@ import numpy as np
 
 from tabgen._derived.source import WARMING
 from tabgen._eos.flash.results import Flashed, single_phases
-from tabgen._eos.helmholtz.thermodynamics import equation_of
+from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, equation_of
 from tabgen._fluids.caveats import doubt_caveat, gas_only_caveat
 from tabgen._fluids.substance import Substance, is_gas_only
-from tabgen._numerics.jit import as_compiled_for
+from tabgen._numerics.jit import as_compiled_for, kernel
 from tabgen._state import on_request
 from tabgen._state.coexistence import two_phase_names, two_phase_results
 from tabgen._state.density_slopes import density_slopes
@@ -46,19 +46,11 @@ from tabgen._vocabulary.variables import (
 STATE_STATUS = "state_status"  # asks for a `status` that tells of the state, and of no transport property
 _PIECE = 16384  # states at a time: few enough for the cache, many enough that threads seldom wait for the GIL
 _AT_CRITICAL_POINT = 1e-7  # relative, in temperature
-_FROM_EQUATION = (
-    "pressure",
-    "enthalpy",
-    "entropy",
-    "internal_energy",
-    "cp",
-    "cv",
-    "speed_of_sound",
-    "drho_dp",
-    "drho_dT",
-)
+_FROM_EQUATION = Thermodynamics._fields[: Thermodynamics._fields.index("density") + 1]
 _FOR_SLOPES = ("phase", "density", "cp", "drho_dT", "speed_of_sound")
-_WITHOUT_EQUATION = ("temperature", "quality", *TRANSPORT, "phase", "status", *(f"{name}_status" for name in TRANSPORT))
+_TRANSPORT_STATUSES = [f"{name}_status" for name in TRANSPORT]
+_WITHOUT_EQUATION = ("temperature", "quality", *TRANSPORT, "phase", "status", *_TRANSPORT_STATUSES)
+_ONE_PHASE = Region.ONE_PHASE.value
 
 
 def usual_results(substance: Substance) -> list[str]:
@@ -79,6 +71,23 @@ def usual_spellings(names: Iterable[str], substance: Substance) -> dict[str, str
     if wrong := [name for name, own in found.items() if own not in known]:
         raise unknown_variable("variable", wrong[0], known)
     return found
+
+
+@kernel
+def _check_pressure_and_stability(
+    pressure: Array, cv: Array, drho_dp: Array, flashed_pressure: Array, status: Array
+) -> tuple[Array, bool]:
+    """Mend `pressure` in place, and return where the equation has turned unstable, as it does far beyond its range."""
+    unphysical = np.empty(pressure.size, np.bool_)
+    is_any = False
+    for k in range(pressure.size):
+        # A liquid's pressure is a small difference of large terms, so one that the flash knows is the better.
+        if flashed_pressure[k] > 0:
+            pressure[k] = flashed_pressure[k]
+        may_be_under_tension = status[k] == Status.EXTRAPOLATED  # as a liquid that was imposed
+        unphysical[k] = not (cv[k] > 0 and drho_dp[k] > 0 and (pressure[k] >= 0 or may_be_under_tension))
+        is_any = is_any or unphysical[k]
+    return unphysical, is_any
 
 
 class Calculator:
@@ -104,7 +113,8 @@ class Calculator:
         self.has_phases = not only_asked or any(map(is_two_phase, asked)) or not substance.has_equation
         if not self.has_phases:
             slopes = _FOR_SLOPES if {*DENSITY_SLOPES, WARMING} & set(asked) else ()
-            self.names = [name for name in self.names if name in {*asked, *slopes}]
+            self.names = [name for name in self.names if name in {*asked, *slopes, "temperature"}]
+        self._has_requests = not {*on_request.NAMES, SATURATION_UNCERTAINTY}.isdisjoint(self.names)
         needed = {each for name in self.names for each in describe(name).models}
         self.transport = Transport(substance, selection, asked, needed)
         self.doubts = doubt_caveat(substance)  # for a warning, if a state is flagged
@@ -158,6 +168,16 @@ class Calculator:
                 results |= density_slopes(results, phases)
         return {name: self._without_unlisted_models(name, values) for name, values in results.items()}
 
+    def at_one_state(self, pair: Pair, first: float, second: float, x: Array, phase: str | None) -> dict[str, Array]:
+        """As a call, for a substance with an equation. It spares gathering the results, which have one element each."""
+        given = np.array([first], float), np.array([second], float)
+        with np.errstate(all="ignore"):
+            found, _ = self.flash.with_phases(pair, *given, x, phase, False)
+            is_single = found.region.item() == _ONE_PHASE
+            values = self.of_single_phases(found, x) if is_single else self._of_two_phases(found, x)
+        values.update(zip(pair, given))
+        return values
+
     def in_equilibrium(self, pair: Pair, first: Array, second: Array, x: Array) -> dict[str, Array]:
         """Of states on and inside the envelope: the whole's density and state, and the two-phase results."""
         found, phases = self.flash.with_phases(pair, first, second, x)
@@ -183,10 +203,12 @@ class Calculator:
         return values[tuple(slice(None) if each else 0 for each in listed)]
 
     def _fill(self, out: dict[str, Array], found: Flashed, x: Array) -> None:
-        single = found.region == Region.ONE_PHASE.value
+        single = found.region == _ONE_PHASE
         where: slice | Array = slice(None)
         if not single.all():
-            self._fill_two_phase(out, found, x)
+            values = self._of_two_phases(found, x)
+            for name, target in out.items():
+                target[...] = values.get(name, np.nan)
             where = np.flatnonzero(single)
             found = Flashed._make(row[where] for row in found)
         values = self.of_single_phases(found, as_compiled_for(x[:, where]))
@@ -196,24 +218,22 @@ class Calculator:
     def of_single_phases(self, found: Flashed, x: Array, liquid: bool | None = None) -> dict[str, Array]:
         """`liquid` says which of two coexisting phases they are."""
         states = SinglePhases.from_flash(self.equation, found, x)
+        states.needs_status = self.has_status
         thermo = states.thermodynamics
-        # A liquid's pressure is a small difference of large terms, so one that the flash knows is the better.
-        np.copyto(thermo.pressure, found.pressure, where=found.pressure > 0)
-        # Far beyond its range an equation turns unstable, and its numbers mean nothing.
-        # Only a liquid that was imposed may be under tension.
-        has_pressure = (thermo.pressure >= 0) | (found.status == Status.EXTRAPOLATED.value)
-        unphysical = ~((thermo.cv > 0) & (thermo.drho_dp > 0) & has_pressure)
-        values = {name: getattr(thermo, name) for name in _FROM_EQUATION}
-        values |= {"temperature": found.temperature, "density": thermo.density, "quality": found.quality}
+        unphysical, is_any_unphysical = _check_pressure_and_stability(
+            thermo.pressure, thermo.cv, thermo.drho_dp, found.pressure, found.status
+        )
+        values = dict(zip(_FROM_EQUATION, thermo), temperature=found.temperature, quality=found.quality)
         if liquid is not None:
             states.phase = np.full(found.density.size, Phase.LIQUID if liquid else Phase.VAPOR, np.int8)
         if "phase" in self.names:
             values["phase"] = states.phase
         status = self.status.of_one_phase(found, states) if self.has_status else found.status
-        status = raised(status, Status.UNDEFINED, unphysical)
-        values |= self.transport(states, status) | on_request.of_single_phases(self.names, states)
-        values |= self._saturation_uncertainty(found, x)
-        if not unphysical.any():
+        status = raised(status, Status.UNDEFINED, unphysical) if is_any_unphysical else status
+        values |= self.transport(states, status)
+        if self._has_requests:
+            values |= on_request.of_single_phases(self.names, states) | self._saturation_uncertainty(found, x)
+        if not is_any_unphysical:
             return values
         # So it does within microkelvins of the critical point, where the state is sound and only derivatives are not.
         no_state = unphysical & ~(np.abs(found.temperature / states.critical.temperature - 1) < _AT_CRITICAL_POINT)
@@ -227,19 +247,18 @@ class Calculator:
             return {}
         return {SATURATION_UNCERTAINTY: saturation_pressure_uncertainty(self.substance, found.temperature, x)}
 
-    def _fill_two_phase(self, out: dict[str, Array], found: Flashed, x: Array) -> None:
-        """Fill all states as if they were two-phase or unsolved; the single-phase ones are overwritten."""
-        split = found.region == Region.SPLIT
+    def _of_two_phases(self, found: Flashed, x: Array) -> dict[str, Array]:
+        """As if all states were two-phase or unsolved. What is left out is NaN."""
+        split = found.region == Region.SPLIT.value
         density = found.density * weighted(self.substance.molar_masses, x)
         values = {name: getattr(found, name) for name in ("temperature", "pressure", "enthalpy", "entropy", "quality")}
         values |= {"density": density, "internal_energy": found.enthalpy - found.pressure / density}
-        values |= {f"{name}_status": np.where(split, Status.UNDEFINED, found.status) for name in TRANSPORT}
-        values["status"] = np.where(split, self.status.of_two_phases(found, x), found.status)
-        values["phase"] = np.where(split, Phase.TWO_PHASE, NO_PHASE)
+        statuses = [name for name in _TRANSPORT_STATUSES if name in self.names]
+        values |= {name: np.where(split, Status.UNDEFINED.value, found.status) for name in statuses}
+        status = np.where(split, self.status.of_two_phases(found, x), found.status) if self.has_status else found.status
+        values |= {"status": status, "phase": np.where(split, Phase.TWO_PHASE.value, NO_PHASE)}
         values |= on_request.of_any_state(self.names, self.equation, found.temperature, as_compiled_for(x))
-        values |= self._saturation_uncertainty(found, x)
-        for name, target in out.items():
-            target[...] = values.get(name, np.nan)
+        return values | self._saturation_uncertainty(found, x)
 
     def _fill_without_equation(self, out: dict[str, Array], temperature: Array, quality: Array, x: Array) -> None:
         critical_temperature = weighted([each.critical_temperature for each in self.substance.components], x)

@@ -22,7 +22,9 @@ class Locator:
 
     def __init__(self, substance: Substance, equation: Equation) -> None:
         self.equation, self.molar_masses, self.gas_only = equation, substance.molar_masses, substance.gas_only_pairs
-        self._flash = Flash(equation)
+        self._flash = Flash(
+            equation if substance.quality_basis == "mass" else _with_one_molar_mass(substance, equation)
+        )
         self.extent = self._flash.extent
 
     def expect_revisits(self) -> None:
@@ -35,8 +37,10 @@ class Locator:
         self, pair: Pair, first: Array, second: Array, x: Array, phase: str | None = None, wanted: bool = True
     ) -> tuple[Flashed, Coexisting]:
         """`phase` imposes "liquid" or "vapor". The coexisting phases are empty unless they are wanted."""
-        mass = weighted(self.molar_masses, x) if "density" in pair else 1.0
-        first, second = (values / mass if name == "density" else values for name, values in zip(pair, (first, second)))
+        if pair[0] == "density":
+            first = first / weighted(self.molar_masses, x)
+        elif pair[1] == "density":
+            second = second / weighted(self.molar_masses, x)
         found, phases = self._flash.with_phases(pair, first, second, x, phase, wanted)
         if self.gas_only:
             _discard(found, phases, self._unknown(found, x))
@@ -50,6 +54,13 @@ class Locator:
         _, volume = reducing_state(self.equation.reducing, as_compiled_for(x))
         thin = (found.region == Region.ONE_PHASE) & (found.density * volume < _THIN)
         return is_gas_only(self.gas_only, x) & ~thin
+
+
+def _with_one_molar_mass(substance: Substance, equation: Equation) -> Equation:
+    """If each component has the molar mass of the whole, quality is by mole, and all else of the whole is the same."""
+    components = equation.components.copy()
+    components["molar_mass"] = substance.molar_masses @ np.array(substance.mole_fractions)
+    return equation._replace(components=components)
 
 
 def _discard(found: Flashed, phases: Coexisting, where: Array) -> None:

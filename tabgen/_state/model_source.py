@@ -1,20 +1,22 @@
 """The models as a source of values, at states that are given by name."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from tabgen._derived.results import basic_names
-from tabgen._derived.source import WARMING, Arrays
+from tabgen._derived.source import WARMING, Arrays, AtOneState
 from tabgen._eos.boundary.critical_point import critical_points
+from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.constants import of_components
 from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
 from tabgen._state.notes import count_statuses, status_caveats
 from tabgen._vocabulary.composition import averaged, converted, split_keys, weighted, with_rest
-from tabgen._vocabulary.errors import warn
-from tabgen._vocabulary.pairs import check_physical, state_pair
+from tabgen._vocabulary.errors import InputError, warn
+from tabgen._vocabulary.pairs import check_physical, limits_of, state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS, Pair
 from tabgen._vocabulary.variables import (
     AVERAGED,
@@ -48,10 +50,7 @@ class ModelSource:
         first, second = state[pair[0]], state[pair[1]]
         x = self._composition(state, first.size)
         self.calculator.check_pair(pair, second, x)
-        two_phase = any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
-        results = in_any_order(
-            self.calculator, pair, first, second, x, two_phase, None if "quality" in pair else self.phase
-        )
+        results = in_any_order(self.calculator, pair, first, second, x, _needs_phases(names), self._imposed(pair))
         worst = results["status"].max(initial=0) if self.warns else Status.VALID
         if worst >= Status.PREDICTED.value:
             warn(self.calculator.doubts)
@@ -62,6 +61,36 @@ class ModelSource:
                 results["status"], results[own], own, self.calculator.selection.dimensions
             )
         return results
+
+    def _imposed(self, pair: Pair) -> str | None:
+        return None if "quality" in pair else self.phase
+
+    def for_one_state(self, names: Sequence[str], keys: Sequence[str], must_exist: bool = True) -> AtOneState | None:
+        calculator = self.calculator
+        if _needs_phases(names) or calculator.selection.dimensions or calculator.gas_only:
+            return None
+        if not self.substance.has_equation:
+            return None
+        pair = state_pair([key for key in keys if key not in self.keys], MODEL_PAIRS)
+        at_first, at_second, *at_fractions = (keys.index(key) for key in (*pair, *self.keys))
+        limits = [limits_of(key) for key in keys]
+        phase = self._imposed(pair)
+        fixed = None if self.keys else self._composition({}, 1)
+
+        def answer(values: Sequence[float]) -> Sequence[float] | None:
+            for value, (least, most, _) in zip(values, limits):
+                if not least <= value <= most:
+                    return None
+            x = fixed
+            if x is None:
+                x = mole_fractions(self.substance, self.basis, [np.array([values[k]]) for k in at_fractions], 1)
+            found = calculator.at_one_state(pair, values[at_first], values[at_second], x, phase)
+            status = found["status"].item()
+            if status and self.warns:
+                warn(calculator.doubts, *status_caveats(count_statuses(found["status"])))
+            return [found[name].item() if name in found else math.nan for name in names]
+
+        return answer
 
     def in_si(self, name: str, values: Array) -> Array:
         return values
@@ -82,10 +111,17 @@ class ModelSource:
             return molar_mass
         if name in AVERAGED:
             return averaged(name, of_components(self.substance, name), x, self.substance.molar_masses)
-        self.calculator.check_pair(("temperature", "quality"), np.zeros(1), x)  # a critical point needs the same
+        if not self.substance.has_equation:
+            raise InputError(f"{name}: {self.substance.name} has no equation of state.")
+        if self.calculator.gas_only and is_gas_only(self.calculator.gas_only, x).all():
+            raise InputError(f"{name}: {gas_only_caveat(self.substance)}")
         found = getattr(critical_points(self.calculator.equation, x), name.removeprefix("critical_")) * np.ones(count)
         found[is_gas_only(self.calculator.gas_only, x)] = np.nan
         return found * molar_mass if name == "critical_density" else found
+
+
+def _needs_phases(names: Sequence[str]) -> bool:
+    return any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
 
 
 def source_for(names: Sequence[str], like: Calculator, basis: str, keys: Sequence[str]) -> ModelSource:

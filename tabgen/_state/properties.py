@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -10,25 +10,19 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tabgen._derived.recipes import without_last_fraction
-from tabgen._derived.results import basic_names, needs_no_pair, with_derived
 from tabgen._derived.source import Arrays
-from tabgen._derived.states import at_given_states, plain_keys, with_molar_keys
-from tabgen._fluids.caveats import caveats
+from tabgen._derived.states import with_molar_keys
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
-from tabgen._state.calculator import Calculator, usual_results, usual_spellings
-from tabgen._state.model_source import ModelSource, mole_fractions
-from tabgen._state.notes import provenance
+from tabgen._state.job import ModelJob, usual_job
+from tabgen._state.model_source import mole_fractions
 from tabgen._state.own_fluids import own_fluids
 from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.reference_state import ReferenceState, parse_reference
-from tabgen._state.selection import select
+from tabgen._state.reference_state import parse_reference
 from tabgen._vocabulary.composition import match_fractions, split_keys
-from tabgen._vocabulary.errors import InputError, choose, warn
-from tabgen._vocabulary.pairs import listed_variables, state_pair
-from tabgen._vocabulary.states import MODEL_PAIRS
+from tabgen._vocabulary.errors import warn
+from tabgen._vocabulary.pairs import listed_variables
 from tabgen._vocabulary.variables import (
-    PHASES,
     Array,
 )
 
@@ -66,64 +60,52 @@ def properties(
     200000
     """
     names = None if variables is None else tuple(listed_variables(variables))
-    is_usual = isinstance(fluid, str) and models is None and fluids is None and pairs is None
-    substance = _named(fluid) if is_usual else with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
+    substance = _substance(fluid, fluids, pairs)
     state = with_molar_keys(without_last_fraction(state, substance.spellings))
-    given, fractions = split_keys(state)
-    if not (names and needs_no_pair(names, given)):
-        state_pair(plain_keys(given), MODEL_PAIRS)
-    if phase is not None:
-        phase = choose("phase", phase, PHASES)
-        if "quality" in given:
-            raise InputError("phase: a state that is given by its quality has its phases already. Leave phase out.")
-    basis, keys = match_fractions(fractions, substance.spellings)
-    reference = parse_reference(
-        reference_state, substance, _only_composition(substance, basis, keys, fractions) if reference_state else None
-    )
-    job = _usual_job(substance, names, reference) if models is None else _Setup(substance, names, reference, models)
+    reference = None
+    if reference_state is not None:
+        reference = parse_reference(reference_state, substance, _only_composition(substance, split_keys(state)[1]))
+    if models is None and isinstance(phase, str | None):
+        job = usual_job(substance, names, tuple(state), reference, phase)
+    else:
+        job = ModelJob(substance, names, tuple(state), reference, phase, models)
     warn(*job.caveats)
+    numbers = labels.as_numbers(state)
+    if numbers and (found := job.at_one_state(numbers)):
+        return labels.of_one_state(found, job.results, job.attributes)
     labels.warn_of_stale_units(state, job.plausible_temperatures)
-    calculation = partial(job.calculate, ModelSource(job.calculator, basis, keys, phase))
-    if all(isinstance(value, float | int | str) for value in state.values()):
-        return labels.at_one_state(calculation, state, job.one_state)
-    return labels.apply(calculation, state, job.results, job.calculator.selection.dimensions).assign_attrs(
+    lazily = partial(_for_chunks, job)
+    return labels.apply(partial(_with_warning, job), state, job.results, job.models, lazily).assign_attrs(
         job.attributes
     )
 
 
-def _only_composition(
-    substance: Substance, basis: str, keys: list[str], fractions: Mapping[str, ArrayLike]
-) -> Array | None:
+def _substance(fluid: object, fluids: Mapping[str, object] | None, pairs: object) -> Substance:
+    if fluids is None and pairs is None:
+        if isinstance(fluid, str):
+            return _named(fluid)
+        if isinstance(fluid, list | tuple) and fluid and all(isinstance(name, str) for name in fluid):
+            return _named(tuple(fluid))
+    return with_own_pairs(resolve(fluid, own_fluids(fluids or {})), pairs, Path())
+
+
+def _with_warning(job: ModelJob, state: Arrays) -> Arrays:
+    values, hint = job.with_hint(state)
+    warn(hint)
+    return values
+
+
+def _for_chunks(job: ModelJob) -> labels.Calculation:
+    """One chunk says nothing of the whole, so it gives no hint."""
+    return job.values
+
+
+def _only_composition(substance: Substance, fractions: Mapping[str, ArrayLike]) -> Array | None:
+    basis, keys = match_fractions(fractions, substance.spellings)
     if any(np.size(fractions[key]) != 1 for key in keys):
         return None
     listed = labels.broadcast({key: fractions[key] for key in keys})[0].values()
     return mole_fractions(substance, basis, [np.ravel(np.asarray(each)) for each in listed], 1)
 
 
-class _Setup:
-    """All of a call that does not depend on its states."""
-
-    def __init__(
-        self, substance: Substance, names: Sequence[str] | None, reference: ReferenceState | None, models: object = None
-    ) -> None:
-        self.stored = usual_spellings(names or usual_results(substance), substance)
-        asked = basic_names(self.stored.values(), ModelSource.own_names)
-        self.calculator = Calculator(substance, select(models, substance), reference, asked, names is not None)
-        dimensions = self.calculator.selection.dimensions
-        self.results = {name: labels.standard_result(own, dimensions) for name, own in self.stored.items()}
-        self.attributes = provenance(self.calculator)
-        self.caveats = caveats(substance, reference is not None)
-        critical = [each.critical_temperature for each in substance.components]
-        self.plausible_temperatures = 0.25 * min(critical), max(1.4 * max(critical), 480)
-
-    @cached_property
-    def one_state(self) -> xr.Dataset:
-        return labels.blank(self.results, self.calculator.selection.dimensions).assign_attrs(self.attributes)
-
-    def calculate(self, source: ModelSource, state: Arrays) -> Arrays:
-        found = at_given_states(source, partial(with_derived, source, list(self.stored.values())), state)
-        return {name: found[own] for name, own in self.stored.items()}
-
-
-# What was set up for one call is kept for the next. A model's file or class may change, so those are set up anew.
-_named, _usual_job = lru_cache(maxsize=64)(resolve), lru_cache(maxsize=64)(_Setup)
+_named = lru_cache(maxsize=64)(resolve)

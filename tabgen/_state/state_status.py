@@ -41,6 +41,6 @@ class StateStatus:
     def _may_be_solid(self, temperature: Array, pressure: Array, x: Array) -> Array | bool:
         """A blend is taken to melt at the mole-fraction average of its components' temperatures."""
         highest = np.fmax.reduce(pressure, initial=0)
-        if not (temperature < max(np.interp(highest, *line) for line in self.melting_lines)).any():
+        if not np.count_nonzero(temperature < max(np.interp(highest, *line) for line in self.melting_lines)):
             return False
         return temperature < weighted([np.interp(pressure, *line) for line in self.melting_lines], x) - _MELTS_WITHIN

@@ -41,16 +41,15 @@ class Transport:
 
     def _stacked(self, states: SinglePhases, status: Array, known: dict[int, Values]) -> dict[str, Array]:
         values = {}
-        missing = np.full(status.size, np.nan)
         for name, models in self.models.items():
             found = [_checked(known.get(id(model)) or model(states), status) for model in models.values()]
-            found = found or [Values(missing, np.full(status.size, Status.UNDEFINED, np.int8))]
+            found = found or [Values(_missing(status), np.full(status.size, Status.UNDEFINED, np.int8))]
             values[name] = _stack([each.total for each in found])
             values[f"{name}_status"] = _stack([each.status for each in found])
             if name in self.uncertainties:
                 values[f"{name}_uncertainty"] = _stack(self.uncertainties[name](states, found))
             if name == CONDUCTIVITY:
-                by_part = zip(*(each.parts or Parts(missing, missing, missing) for each in found))
+                by_part = zip(*(each.parts or Parts(*[_missing(status)] * 3) for each in found))
                 values |= {part: _stack(of_models) for part, of_models in zip(CONDUCTIVITY_PARTS, by_part)}
         conductivity, viscosity = (
             values[f"{name}_status"] if self.models.get(name) else status[None] for name in TRANSPORT
@@ -61,11 +60,21 @@ class Transport:
 def _checked(values: Values, status: Array) -> Values:
     """No model's value leaves as a number unless it is positive and finite."""
     status = np.maximum(values.status, status)
+    if _all_are_positive(values.total):
+        return Values(values.total, status, values.parts)
     bad = ~((values.total > 0) & (values.total < np.inf))
-    if not bad.any():
-        return values._replace(status=status)
-    status = raised(status, Status.UNDEFINED, bad)
-    return values._replace(total=np.where(bad, np.nan, values.total), status=status)
+    return Values(np.where(bad, np.nan, values.total), raised(status, Status.UNDEFINED, bad), values.parts)
+
+
+def _all_are_positive(values: Array) -> bool:
+    """And finite."""
+    if values.size == 1:
+        return bool(0 < values.item() < np.inf)
+    return not values.size or bool(values.min() > 0 and values.max() < np.inf)
+
+
+def _missing(like: Array) -> Array:
+    return np.full(like.size, np.nan)
 
 
 def _stack(arrays: Sequence[Array]) -> Array:

@@ -17,7 +17,7 @@ from tabgen._tables.spool import packed_chunk, spool_root
 from tabgen._tables.sweep import Sweep
 from tabgen._tables.table_sweep import TableSweep
 from tabgen._tables.verify import VERIFIED_STATES, sampled_states
-from tabgen._vocabulary.errors import InputError
+from tabgen._vocabulary.errors import DiskTooSmallError
 
 _USUAL_COMPRESSION = 0.6
 _SAMPLED_CHUNKS = 8
@@ -50,7 +50,7 @@ def check_disk(sweep: Sweep, output: Path) -> None:
     needed = copies * _USUAL_COMPRESSION * raw_bytes(sweep) - size_on_disk(spool_root(output))
     free = shutil.disk_usage(folder).free
     if needed > free:
-        raise InputError(
+        raise DiskTooSmallError(
             f"{math.prod(sweep.shape):,} nodes need about {needed / 1e6:,.0f} MB of disk while they are "
             f"built, and {folder} has {free / 1e6:,.0f} MB free. Use fewer points or variables, or float32."
         )

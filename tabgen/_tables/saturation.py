@@ -113,7 +113,9 @@ class _SurfaceNodes:
             given = fractions_at(self.shares, self.varied, self.fixed, len(fractions) + 1)
             self.x = converted(given.reshape(len(given), -1), layout.molar_masses, layout.basis, "mole")
         equation = config.calculator.equation
-        self.critical_density = critical_points(equation, self.x).density * weighted(layout.molar_masses, self.x)
+        self.critical_density = critical_points(equation, self.x).density * weighted(
+            config.substance.molar_masses, self.x
+        )
         self.critical = critical_or_reducing(equation, self.x)
         self.extent = config.calculator.flash.extent(self.x)
         self.span = self._span()

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,23 @@ import numpy as np
 from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.substance import Substance, resolve
-from tabgen._reading.units import range_in_si
-from tabgen._vocabulary.composition import component_of, fraction_name, split_keys
-from tabgen._vocabulary.errors import unknown
+from tabgen._reading.units import number_in_si, range_in_si
+from tabgen._vocabulary.composition import (
+    component_of,
+    converted,
+    fraction_basis,
+    fraction_name,
+    match_fractions,
+    split_keys,
+    with_rest,
+)
+from tabgen._vocabulary.errors import InputError, unknown
 from tabgen._vocabulary.names import without_punctuation
 from tabgen._vocabulary.states import STATE_NAMES
-from tabgen._vocabulary.variables import FRACTION_NAME, describe
+from tabgen._vocabulary.variables import ATMOSPHERE, FRACTION_NAME, describe
 
 _COLDEST, _HOTTEST = 220, 475  # K: -50 degC and 200 degC, with a margin
+_BELOW_BOILING = 0.97
 # Along temperature and density, by the number of components whose fractions vary. With three, the error comes from the
 # few compositions, and the whole table must fit the memory that look-ups may take.
 _POINTS = {0: (300, 500), 2: (200, 300), 3: (140, 220)}
@@ -44,15 +54,23 @@ def _mean(substance: Substance, values: Sequence[float] | np.ndarray) -> float:
     return float(np.average(values, weights=substance.mole_fractions))
 
 
+def _below_boiling(substance: Substance) -> float:
+    """A little below the bubble point at one atmosphere. Over composition it is the lightest component's."""
+    x = np.array(substance.mole_fractions)[:, None] if substance.mole_fractions else np.eye(len(substance.components))
+    flash = Flash(equation_of(substance.fluids, substance.binaries))
+    bubble = flash(("pressure", "quality"), np.full(x.shape[1], ATMOSPHERE), np.zeros(x.shape[1]), x).temperature
+    return math.floor(np.fmin.reduce(_BELOW_BOILING * bubble, initial=_COLDEST))
+
+
 def default_temperatures(substance: Substance) -> tuple[float, float]:
-    """Saturation from -50 degC or the triple point, and discharge up to 200 degC or the equation's limit."""
+    """From -50 degC or the normal boiling point, but not below freezing, to 200 degC or the equation's limit."""
     critical = _mean(substance, [each.critical_temperature for each in substance.components])
     if not substance.has_equation:
         return round(0.45 * critical), round(0.75 * critical)
     triple = [each.min_temperature for each in substance.fluids]
     frozen = _mean(substance, triple) if substance.mole_fractions else max(triple)
     limit = _mean(substance, [each.max_temperature for each in substance.fluids])
-    low = max(min(math.floor(0.6 * critical), _COLDEST), _rounded(frozen, 6, up=True))
+    low = max(min(math.floor(0.6 * critical), _COLDEST, _below_boiling(substance)), _rounded(frozen, 6, up=True))
     return low, round(max(min(max(1.2 * critical, _HOTTEST), limit), 1.05 * critical))
 
 
@@ -107,6 +125,17 @@ def with_ranges(grid: Mapping[str, Any], ranges: Mapping[str, str]) -> dict[str,
     return changed
 
 
+def _at_fixed_fractions(substance: Substance, fractions: Mapping[str, str]) -> Substance:
+    """A list of components that is given one composition gets the ranges of a named blend."""
+    if len(fractions) != len(substance.spellings) - 1 or any(":" in text for text in fractions.values()):
+        return substance
+    basis, keys = match_fractions(fractions, substance.spellings)
+    given = with_rest([number_in_si(fractions[key], "1", key) for key in keys])
+    if np.isnan(given).any():
+        raise InputError(f"{', '.join(keys)}: the fractions must lie between 0 and 1, and sum to no more than 1.")
+    return replace(substance, mole_fractions=tuple(converted(given, substance.molar_masses, basis, "mole").tolist()))
+
+
 def _line(name: str, axis: object) -> str:
     if isinstance(axis, dict):
         ordered = [key for key in ("min", "max", "points", "spacing") if key in axis]
@@ -120,7 +149,7 @@ def starter_config(fluid: object, ranges: Mapping[str, str] | None = None) -> tu
     state, fractions = split_keys(ranges or {})
     varied = [] if substance.mole_fractions else substance.names[:-1]
     points = {1: 21, 2: 7}.get(len(varied), 3)
-    basis = next(iter(fractions), "mass")[:4]
+    basis = fraction_basis(next(iter(fractions))) if fractions else "mass"
     given = {component_of(key, substance.spellings): key for key in fractions}
     whole = {
         given.get(i, fraction_name(basis, name)): {"min": 0, "max": 1, "points": points}
@@ -131,7 +160,12 @@ def starter_config(fluid: object, ranges: Mapping[str, str] | None = None) -> tu
         '# reference_state = "IIR"           # or ASHRAE or NBP, for the blend itself; or native',
         "",
         "[grid]   # an axis is a range, a list, or one number; `tolerance = 1e-4` can take the place of the points",
-        *(_line(name, axis) for name, axis in (_state_axes(substance, state) | with_ranges(whole, fractions)).items()),
+        *(
+            _line(name, axis)
+            for name, axis in (
+                _state_axes(_at_fixed_fractions(substance, fractions), state) | with_ranges(whole, fractions)
+            ).items()
+        ),
     ]
     name = "-".join(map(without_punctuation, [substance.name] if substance.mole_fractions else substance.names))
     return name, "\n".join(lines) + "\n" + _OPTIONS

@@ -21,7 +21,7 @@ from tabgen._tables.config import Config
 from tabgen._tables.sweep import Chunks, Sweep
 from tabgen._tables.tolerance import statement
 from tabgen._tables.verify import VERIFIED_STATES, lookup_errors
-from tabgen._vocabulary.variables import OF_PRESSURE, OF_THE_MODELS, Array, describe
+from tabgen._vocabulary.variables import OF_PRESSURE, OF_THE_MODELS, TENSION_UNCERTAINTY, Array, describe
 
 _INTERPOLATED = (*OF_THE_MODELS, "fundamental_derivative")  # which a look-up cannot always compute itself
 
@@ -38,6 +38,8 @@ class TableSweep(Sweep):
         super().__init__(config, [config.calculator], nodes, [*config.variables, *self.further], chunks)
         lacks_a_line = "quality" in nodes and not {0, 1} <= set(nodes["quality"])
         interpolated = [*_INTERPOLATED, *(OF_PRESSURE if lacks_a_line else ())]
+        if "quality" not in nodes:  # two phases are looked up on the saturation surface, which does not hold it
+            interpolated.remove(TENSION_UNCERTAINTY)
         for name in (name for name in self.further if name not in interpolated):
             copy = {COPY_ATTRIBUTE: "stored for other programs; tabgen's look-ups do not read it"}
             self.results[name] = self.results[name]._replace(attributes={**self.results[name].attributes, **copy})

@@ -14,11 +14,9 @@ from dask.system import cpu_count
 from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._format.layout import Layout, layout_of, read
 from tabgen._labelled.labels import standard_result
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Grid
-from tabgen._lookup.labelled import lookup
 from tabgen._lookup.query import two_phase_results
-from tabgen._lookup.table_source import TableSource
+from tabgen._lookup.reader import Reader
 from tabgen._state.calculator import Calculator
 from tabgen._state.model_source import in_any_order, mole_fractions
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
@@ -132,7 +130,7 @@ def _exact_like(exact: Mapping[str, Array], name: str, looked_up: xr.DataArray, 
 
 def _looked_up(tile: xr.Dataset, names: list[str], outside: str, states: Mapping[str, Array]) -> xr.Dataset:
     """Not by the accessor: it and its Dataset hold each other, and so what was prepared, until the collector runs."""
-    return lookup(TableSource(Grid(tile), Cache(), linear=False, outside=outside), names, states)
+    return Reader(tile).lookup(names, states, linear=False, outside=outside)
 
 
 def _compare(tile: xr.Dataset, states: dict[str, Array], calculator: Calculator, layout: Layout) -> Errors:

@@ -26,7 +26,7 @@ from tabgen._eos.helmholtz.blocks import (
 )
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics
-from tabgen._numerics.jit import borrowing, inlined, kernel
+from tabgen._numerics.jit import Record, borrowing, inlined, kernel
 from tabgen._numerics.vector_math import exp, log
 from tabgen._vocabulary.variables import Array
 
@@ -54,7 +54,8 @@ def conformal_state(
     equation: Equation, component: int, tau: Array, delta: Array, energy: Array, compressibility: Array
 ) -> Conformal:
     """`tau` and `delta` are the component's reduced state at shape factors of one. Its density is never quite zero."""
-    return Conformal(*_match(equation, component, tau, delta, energy, compressibility))
+    rows = _match(equation.terms, equation.parts, equation.reducing, component, tau, delta, energy, compressibility)
+    return Conformal(rows[0], rows[1])
 
 
 @inlined
@@ -77,13 +78,13 @@ def _step(scratch: Array, k: int) -> tuple[float, float]:
 
 
 @borrowing
-def _iterate(equation: Equation, component: int, scratch: Array, count: int) -> None:
+def _iterate(terms: Array, part: Record, scratch: Array, count: int) -> None:
     """One step of each state. Its error is taken as the next step, if that shrinks as this one did."""
     for k in range(count):
         scratch[LN_TAU + k] += scratch[_DU + k]
         scratch[LN_DELTA + k] += scratch[_DV + k]
     start_block(scratch, count)
-    add_part(equation.terms, equation.parts[component], scratch, count)
+    add_part(terms, part, scratch, count)
     for k in range(count):
         du, dv = _step(scratch, k)
         size = abs(du) + abs(dv)
@@ -96,7 +97,9 @@ def _iterate(equation: Equation, component: int, scratch: Array, count: int) -> 
 
 
 @kernel
-def _match(equation: Equation, component: int, tau: Array, delta: Array, energy: Array, z: Array) -> Array:
+def _match(
+    terms: Array, parts: Array, reducing: Array, component: int, tau: Array, delta: Array, energy: Array, z: Array
+) -> Array:
     """Each state stops by itself, so that its value does not depend on its neighbours, and the next takes its place."""
     out = np.empty((3, tau.size))
     ln_tau, ln_delta, weight = out[0], out[1], out[2]
@@ -123,13 +126,13 @@ def _match(equation: Equation, component: int, tau: Array, delta: Array, energy:
                 scratch[_WEIGHT + k] = weight[begun]
                 scratch[_U + k] = scratch[_DU + k] = scratch[_DV + k] = scratch[_STEPS + k] = 0.0
                 begun += 1
-        _iterate(equation, component, scratch, count if ended < tau.size else 0)
+        _iterate(terms, parts[component], scratch, count if ended < tau.size else 0)
         finished_count = 0
         for k in range(count):
             finished[finished_count] = k
             goes_on = (scratch[_ERROR + k] > _TOLERANCE) & (scratch[_STEPS + k] < _MOST_STEPS)
             finished_count += 0 if goes_on | (states[k] < 0) else 1
-    reducing_temperature, reducing_volume = equation.reducing[:, component, component]
+    reducing_temperature, reducing_volume = reducing[:, component, component]
     for k in range(tau.size):
         ln_tau[k] = reducing_temperature / tau[k] * exp(-ln_tau[k])
         ln_delta[k] = (delta[k] + LEAST_DELTA) / reducing_volume * exp(ln_delta[k])

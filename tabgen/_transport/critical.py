@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.helmholtz.blocks import Residual, residual_energy
+from tabgen._eos.helmholtz.blocks import as_residual, residual_rows
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics
 from tabgen._fluids.binary import reducing_state
@@ -15,20 +14,10 @@ from tabgen._numerics.jit import kernel
 from tabgen._numerics.vector_math import atan, exp, log
 from tabgen._vocabulary.variables import BOLTZMANN, Array
 
-_STIFFEST = 1e7  # limits the susceptibility, which is infinite at a critical point
+_GREATEST_CHI = 1e7  # limits the susceptibility, which is infinite at a critical point
 
-
-class Reduced(NamedTuple):
-    """A fluid's parameters in the reduced variables of its equation of state, where a blend can average them."""
-
-    reference_tau: Array
-    scale: Array  # of the susceptibility, over big_gamma
-    exponent: Array  # nu/gamma
-    xi_0: Array
-    cutoff_length: Array
-    critical_delta: Array
-    r_0: Array
-    molar_mass: Array
+# A fluid's parameters in the reduced variables of its equation of state, where a blend can average them.
+_PARAMETERS = _REFERENCE_TAU, _SCALE, _EXPONENT, _XI_0, _CUTOFF_LENGTH, _CRITICAL_DELTA, _R_0, _MOLAR_MASS = range(8)
 
 
 @dataclass(frozen=True)
@@ -46,20 +35,19 @@ class Crossover:
     nu: float = 0.63
 
     def reduced(self, pure: Fluid) -> Array:
-        """The fields of `Reduced`."""
         temperature, volume = reducing_state(pure)
         scale = self.critical_density**2 * volume * pure.equation["gas_constant"] * temperature
-        fields = {
-            "reference_tau": temperature / self.reference_temperature,
-            "scale": self.critical_pressure / scale / self.big_gamma,
-            "exponent": self.nu / self.gamma,
-            "xi_0": self.xi_0,
-            "cutoff_length": self.cutoff_length,
-            "critical_delta": self.critical_density * volume,
-            "r_0": self.r_0,
-            "molar_mass": pure.molar_mass,
+        values = {
+            _REFERENCE_TAU: temperature / self.reference_temperature,
+            _SCALE: self.critical_pressure / scale / self.big_gamma,  # of the susceptibility
+            _EXPONENT: self.nu / self.gamma,
+            _XI_0: self.xi_0,
+            _CUTOFF_LENGTH: self.cutoff_length,
+            _CRITICAL_DELTA: self.critical_density * volume,
+            _R_0: self.r_0,
+            _MOLAR_MASS: pure.molar_mass,
         }
-        return np.array([fields[name] for name in Reduced._fields])
+        return np.array([values[each] for each in _PARAMETERS])
 
 
 def typical_crossover(pure: Fluid) -> Crossover:
@@ -70,19 +58,22 @@ def enhancement(
     parameters: Array, equation: Equation, temperature: Array, x: Array, state: Thermodynamics, viscosity: Array
 ) -> Array:
     """`parameters` holds one row of `Crossover.reduced` per component."""
-    mixed = Reduced._make(_mix(parameters, x))
-    return _enhancement(mixed, temperature, state, _of_mixed(mixed, equation, temperature, x, state), viscosity)
+    mixed = _mix(parameters, x)
+    xi = _of_mixed(mixed, equation, temperature, x, state)
+    return _enhancement(mixed, temperature, state.density, state.delta, state.cp, state.cv, xi, viscosity)
 
 
 def correlation_length(
     parameters: Array, equation: Equation, temperature: Array, x: Array, state: Thermodynamics
 ) -> Array:
-    return _of_mixed(Reduced._make(_mix(parameters, x)), equation, temperature, x, state)
+    return _of_mixed(_mix(parameters, x), equation, temperature, x, state)
 
 
-def _of_mixed(mixed: Reduced, equation: Equation, temperature: Array, x: Array, state: Thermodynamics) -> Array:
-    at_reference = residual_energy(equation, mixed.reference_tau, state.delta, x)
-    return _correlation_length(mixed, equation.gas_constant, temperature, state, at_reference)
+def _of_mixed(mixed: Array, equation: Equation, temperature: Array, x: Array, state: Thermodynamics) -> Array:
+    at_reference = residual_rows(equation.terms, equation.parts, mixed[_REFERENCE_TAU], state.delta, x)
+    return _correlation_length(
+        mixed, equation.gas_constant, temperature, state.drho_dp, state.delta, state.tau, at_reference
+    )
 
 
 @kernel
@@ -100,30 +91,32 @@ def _mix(parameters: Array, x: Array) -> Array:
 
 @kernel
 def _correlation_length(
-    mixed: Reduced, gas_constant: float, temperature: Array, state: Thermodynamics, at_reference: Residual
+    mixed: Array, gas_constant: float, temperature: Array, drho_dp: Array, delta: Array, tau: Array, residual: Array
 ) -> Array:
-    scale, exponent, xi_0, mass = mixed.scale, mixed.exponent, mixed.xi_0, mixed.molar_mass
-    drho_dp, delta, tau = state.drho_dp, state.delta, state.tau
+    """`residual` is at the reference temperature."""
+    scale, exponent, xi_0, mass = mixed[_SCALE], mixed[_EXPONENT], mixed[_XI_0], mixed[_MOLAR_MASS]
+    at_reference = as_residual(residual)
     a_d, a_dd = at_reference.a_d, at_reference.a_dd
     xi = np.empty(temperature.size)
     for k in range(xi.size):
-        softness = min(drho_dp[k] * gas_constant * temperature[k] / mass[k], _STIFFEST)
-        bracket = scale[k] * delta[k] * tau[k] * (softness - 1.0 / (1.0 + a_d[k] + a_dd[k]))
+        chi = min(drho_dp[k] * gas_constant * temperature[k] / mass[k], _GREATEST_CHI)
+        bracket = scale[k] * delta[k] * tau[k] * (chi - 1.0 / (1.0 + a_d[k] + a_dd[k]))
         xi[k] = xi_0[k] * exp(exponent[k] * log(bracket)) if bracket > 1e-20 else 0.0  # eq. 10
     return xi
 
 
 @kernel
-def _enhancement(mixed: Reduced, temperature: Array, state: Thermodynamics, xi: Array, viscosity: Array) -> Array:
-    cutoff, critical_delta, r_0 = mixed.cutoff_length, mixed.critical_delta, mixed.r_0
-    delta, cp, cv, density = state.delta, state.cp, state.cv, state.density
+def _enhancement(
+    mixed: Array, temperature: Array, density: Array, delta: Array, cp: Array, cv: Array, xi: Array, viscosity: Array
+) -> Array:
+    cutoff, critical_delta, r_0 = mixed[_CUTOFF_LENGTH], mixed[_CRITICAL_DELTA], mixed[_R_0]
     out = np.empty(temperature.size)
     for k in range(xi.size):
         y = xi[k] / cutoff[k]
         ratio = cv[k] / cp[k]
-        rarity = critical_delta[k] / delta[k]
+        reduced_volume = critical_delta[k] / delta[k]
         omega = (1.0 - ratio) * atan(y) + ratio * y  # eq. 8
-        omega_0 = 1.0 - exp(-y / (1.0 + y * y * y * rarity * rarity * (1.0 / 3.0)))  # eq. 9
+        omega_0 = 1.0 - exp(-y / (1.0 + y * y * y * reduced_volume * reduced_volume * (1.0 / 3.0)))  # eq. 9
         factor = r_0[k] * BOLTZMANN * temperature[k] / (3.0 * math.pi**2 * viscosity[k] * xi[k])
         out[k] = density[k] * cp[k] * factor * (omega - omega_0) if y > 0.0 else 0.0  # eq. 7
     return out

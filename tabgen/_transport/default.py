@@ -53,8 +53,10 @@ class _FromComponents(Generic[Part]):
         texts |= {pair: str(fit.basis) for pair, fit in self.binary.items()}
         return lines + described_pairs(self.names, texts)
 
-    def pair_factor(self, states: SinglePhases) -> Array:
+    def pair_factor(self, states: SinglePhases) -> Array | float:
         """On the residual part, from the user's fits and for solutions in water."""
+        if not (self.binary or self.solutions):
+            return 1.0
         x = states.x
         factor = np.exp(sum(fit.values["k"][0] * x[i] * x[j] for (i, j), fit in self.binary.items()))
         for solution in self.solutions:

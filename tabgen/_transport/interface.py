@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from tabgen._eos.boundary.critical_point import Critical
 from tabgen._eos.boundary.phase_names import critical_or_reducing, name_phases
 from tabgen._eos.flash.results import Flashed
@@ -21,7 +23,8 @@ class SinglePhases:
 
     temperature: Array
     x: Array  # mole fractions, [component, state]
-    saturated: Array | bool
+    quality: Array  # NaN unless a state is saturated
+    needs_status: bool = True
     equation: Equation = field(init=False)
     density: Array = field(init=False)
     thermodynamics: Thermodynamics = field(init=False)
@@ -29,16 +32,20 @@ class SinglePhases:
 
     @classmethod
     def from_flash(cls, equation: Equation, found: Flashed, x: Array) -> "SinglePhases":
-        states = cls(found.temperature, x, found.quality >= 0)
+        states = cls(found.temperature, x, found.quality)
         states.equation, states.density = equation, found.density
         states.thermodynamics = thermodynamics(equation, found.temperature, found.density, x)
         return states
 
     @classmethod
     def without_equation(cls, temperature: Array, x: Array, liquid: Array) -> "SinglePhases":
-        states = cls(temperature, x, saturated=True)
+        states = cls(temperature, x, np.zeros(temperature.size))
         states.liquid = liquid
         return states
+
+    @property
+    def saturated(self) -> Array:
+        return self.quality >= 0
 
     @cached_property
     def critical(self) -> Critical:
@@ -59,6 +66,8 @@ class SinglePhases:
         return is_like_a_liquid(self.thermodynamics.tau, self.thermodynamics.delta)
 
     def status_by(self, evidence: Evidence) -> Array:
+        if not self.needs_status:
+            return np.zeros(self.temperature.size, np.int8)
         return evidence.status(self.temperature, self.thermodynamics.pressure, self.x, self.like_a_liquid)
 
     @cached_property

@@ -1,10 +1,13 @@
 """The dilute gas: kinetic theory for a pure fluid, and the mixing rule of Wilke and of Mason and Saxena."""
 
+import math
+
 import numpy as np
 
 from tabgen._eos.helmholtz.equation import Equation
 from tabgen._eos.helmholtz.thermodynamics import ideal_gas
 from tabgen._fluids.database import Fluid
+from tabgen._numerics.jit import as_compiled_for, kernel
 from tabgen._transport.parameters import coefficients
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array
 
@@ -35,12 +38,26 @@ def dilute_conductivity(equation: Equation, temperature: Array, viscosity: Array
 
 def mix_dilute(values: list[Array], viscosities: list[Array], molar_masses: Array, x: Array) -> Array:
     """McLinden et al. 2000, eqs. 24-25, with the mass ratio of eq. 25 the right way up."""
-    scaled = [np.sqrt(viscosity) / mass**0.25 for viscosity, mass in zip(viscosities, molar_masses)]
-    total = np.zeros(x.shape[1])
-    for j, value in enumerate(values):
-        weight = x[j].copy()
-        for i in range(len(values)):
-            if i != j:
-                weight += x[i] * (1 + scaled[j] / scaled[i]) ** 2 / np.sqrt(8 * (1 + molar_masses[j] / molar_masses[i]))
-        total += x[j] * value / weight
+    return _mix_dilute(np.array(values), np.array(viscosities), molar_masses, as_compiled_for(x))
+
+
+@kernel
+def _mix_dilute(values: Array, viscosities: Array, molar_masses: Array, x: Array) -> Array:
+    """It uses up `viscosities`."""
+    total, weight = np.zeros(x.shape[1]), np.empty(x.shape[1])
+    scaled = viscosities
+    for i in range(len(x)):
+        factor = 1.0 / math.sqrt(math.sqrt(molar_masses[i]))
+        for k in range(total.size):
+            scaled[i, k] = math.sqrt(viscosities[i, k]) * factor
+    for j in range(len(x)):
+        for k in range(total.size):
+            weight[k] = x[j, k]
+        for i in range(len(x)):
+            factor = 1.0 / math.sqrt(8.0 * (1.0 + molar_masses[j] / molar_masses[i]))
+            for k in range(total.size if i != j else 0):
+                ratio = 1.0 + scaled[j, k] / scaled[i, k]
+                weight[k] += x[i, k] * ratio * ratio * factor
+        for k in range(total.size):
+            total[k] += x[j, k] * values[j, k] / weight[k]
     return total

@@ -1,6 +1,7 @@
 """Composition variables: their names, and conversion between mole and mass fractions."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import TypeVar
 
@@ -11,11 +12,18 @@ from tabgen._vocabulary.names import match_key, without_punctuation
 from tabgen._vocabulary.variables import AVERAGED, FRACTION_NAME, PHASE_FRACTION_NAME, Array
 
 _Value = TypeVar("_Value")
-_ROUNDING = 1e-9  # by which fractions may exceed one in sum, as in the core
+ROUNDING = 1e-6  # by which fractions may leave their range or exceed one in sum, as an optimiser's steps do
 
 
 def fraction_name(basis: str, component: str) -> str:
     return f"{basis}_fraction_{without_punctuation(component)}"
+
+
+@lru_cache(maxsize=1024)
+def fraction_basis(key: str) -> str:
+    """ "mole" or "mass" for a name such as mass_fraction_R32, and nothing for any other name."""
+    match = FRACTION_NAME.fullmatch(key)
+    return match[1].lower() if match else ""
 
 
 def component_of(key: str, spellings: Sequence[Sequence[str]]) -> int | None:
@@ -35,7 +43,9 @@ def axis_name(key: str, names: Sequence[str]) -> str:
     """The user's name for a composition axis, less its punctuation and with its letter case mended."""
     typed = without_punctuation(key[len("mass_fraction_") :])
     same = [name for name in names if match_key(name) == match_key(typed)]
-    return fraction_name(key[:4].lower(), next((name for name in same if without_punctuation(name) == typed), same[0]))
+    return fraction_name(
+        fraction_basis(key), next((name for name in same if without_punctuation(name) == typed), same[0])
+    )
 
 
 def match_fractions(
@@ -46,7 +56,7 @@ def match_fractions(
     `spellings` holds the names of each component, the usual one first. The last component takes the rest.
     """
     keys = list(keys)
-    bases = {key[:4].lower() for key in keys}
+    bases = set(map(fraction_basis, keys))
     if len(bases) > 1:
         raise InputError(f"{', '.join(keys)}: give mole fractions or mass fractions, not both.")
     basis = bases.pop() if bases else default_basis
@@ -72,8 +82,10 @@ def with_rest(fractions: Sequence[Array | float]) -> Array:
     """Stack the fractions and the rest. All are NaN where they do not make a composition."""
     given = np.array(np.broadcast_arrays(*fractions), dtype=float)
     rest = 1 - given.sum(axis=0, keepdims=True)
-    possible = (rest > -_ROUNDING) & (given > -_ROUNDING).all(axis=0)
-    return np.where(possible, np.maximum(np.concatenate([given, rest]), 0), np.nan)
+    possible = (rest > -ROUNDING) & (given > -ROUNDING).all(axis=0)
+    signed = np.concatenate([given, rest])
+    whole = np.maximum(signed, 0)
+    return np.where(possible, whole / (1 + (whole - signed).sum(axis=0)), np.nan)
 
 
 def converted(fractions: Array, molar_masses: Array, given: str, wanted: str) -> Array:
@@ -87,7 +99,12 @@ def converted(fractions: Array, molar_masses: Array, given: str, wanted: str) ->
 
 def weighted(values: Sequence[Array | float] | Array, x: Array) -> Array:
     """The mole-fraction average of one value, or one array, per component. A pure fluid's stays as it is."""
-    return np.asarray(values[0] if len(x) == 1 else sum(value * fraction for value, fraction in zip(values, x)))
+    if len(x) == 1:
+        return np.asarray(values[0])
+    total = values[0] * x[0]
+    for i in range(1, len(x)):
+        total = total + values[i] * x[i]
+    return np.asarray(total)
 
 
 def at_even_steps(components: int, steps: int) -> Array:
@@ -105,5 +122,5 @@ def averaged(name: str, values: Sequence[float] | Array, x: Array, molar_masses:
 
 def split_keys(values: Mapping[str, _Value]) -> tuple[dict[str, _Value], dict[str, _Value]]:
     """Separate state keys from composition keys."""
-    fractions = {key: value for key, value in values.items() if FRACTION_NAME.fullmatch(key)}
+    fractions = {key: value for key, value in values.items() if fraction_basis(key)}
     return {key: value for key, value in values.items() if key not in fractions}, fractions

@@ -21,6 +21,10 @@ class TableError(TabgenError):
     """A table cannot be read or written."""
 
 
+class DiskTooSmallError(InputError):
+    """A table would not fit where it is to be written."""
+
+
 class TabgenWarning(UserWarning):
     """A result rests on an estimate, or is incomplete."""
 

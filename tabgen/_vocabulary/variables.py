@@ -14,6 +14,7 @@ Array = NDArray[Any]
 GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact in the SI
 BOLTZMANN = 1.380649e-23  # J/K, exact
 AVOGADRO = 6.02214076e23  # 1/mol, exact
+ATMOSPHERE = 101325.0  # Pa
 
 
 class Phase(IntEnum):

@@ -1,11 +1,14 @@
 """`tabgen.table`, and what else the user's cache holds."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
-from helpers import close, config, run_python
+from helpers import close, config, run_python, slow
 
 import tabgen
 from tabgen._tables import default_table, starter
@@ -96,3 +99,68 @@ def test_coolprops_records_are_kept_and_are_those_of_its_installation(tmp_path):
     (path,) = (tmp_path / "fluids").iterdir()
     path.write_bytes(path.read_bytes().replace(b"0.052024", b"0.062024"))
     assert run_python(ask, env=environment).split() == [enthalpy, "True"]
+
+
+def test_a_full_cache_folder_gives_a_warning(folder, monkeypatch):
+    usage = shutil.disk_usage
+    monkeypatch.setattr(
+        shutil, "disk_usage", lambda path: usage(path)._replace(free=0) if "tables" in str(path) else usage(path)
+    )
+    with pytest.warns(tabgen.TabgenWarning, match="cannot be kept.*TABGEN_CACHE_DIR"):
+        assert tabgen.table("R134a").temperature.size == 4
+    assert not files(folder)
+
+
+@pytest.mark.slow
+def test_a_blend_of_ones_own_in_each_spelling():
+    x = tabgen.properties("R32/R1234yf (70/30)", variables="molar_mass").molar_mass.item() * 0.7 / 0.052024
+    state = {"pressure": 8e5, "enthalpy": [2e5, 4e5, 5.5e5]}
+    exact = tabgen.properties(["R32", "R1234yf"], mass_fraction_R32=0.7, **state)
+    for own in (
+        tabgen.table(["R32", "R1234yf"], mass_fraction_R32=0.7),
+        tabgen.table("R32/R1234yf", mass_fraction_R32=0.7, mass_fraction_R1234yf=0.3),
+        tabgen.table("R32/R1234yf (70/30)"),
+        tabgen.table(f"R32[{x}]&R1234yf[{1 - x}]"),
+    ):
+        close(own.tabgen.lookup("density", **state).density, exact.density, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "state"),
+    [
+        ("CO2", {"temperature": 573.15, "pressure": 2e7}),
+        slow("CO2", {"temperature": 300, "pressure": 3e8}),
+        slow("CO2", {"temperature": 300, "pressure": 100}),
+        slow("R134a", {"pressure": 1e3, "quality": 0}),
+        slow("R32/R1234yf (70/30)", {"pressure": 1e6, "enthalpy": 8e5}),
+    ],
+)
+def test_leaving_the_range_shows_the_call_for_a_wider_table(fluid, state):
+    with pytest.raises(tabgen.OutOfRangeError, match="gives a wider table") as caught:
+        tabgen.table(fluid).tabgen.lookup("density", **state)
+    wider = eval(re.search(r"tabgen\.table\(.*\)(?= gives)", str(caught.value))[0])
+    close(wider.tabgen.lookup("density", **state).density, tabgen.properties(fluid, **state).density, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"temprature": (220, 800)}, "Did you mean 'temperature'"),
+        ({"pressure": (5, 1)}, "from low to high"),
+        ({"mass_fraction_CO2": 0.5}, "is fixed"),
+    ],
+)
+def test_a_wrong_range_is_named(keywords, message):
+    with pytest.raises(tabgen.InputError, match=message):
+        tabgen.table("CO2", **keywords)
+
+
+@pytest.mark.slow
+def test_every_default_range_holds_the_everyday_states():
+    for name, fluid in tabgen.fluids().iterrows():
+        grid = tomllib.loads(starter.starter_config(name)[1])["grid"]
+        boiling = tabgen.properties(name, variables=["temperature", "density"], pressure=101325, quality=[0, 1])
+        room = tabgen.properties(name, variables=["temperature", "density"], pressure=101325, temperature=[293.15])
+        for found in (each for each in (boiling, room) if each.temperature.min() > fluid.min_temperature):
+            for key in ("temperature", "density"):
+                assert (grid[key]["min"] < found[key]).all() and (found[key] < grid[key]["max"]).all(), (name, key)

@@ -75,10 +75,13 @@ def test_any_result_is_stored_if_a_config_lists_it(tmp_path):
 @pytest.mark.parametrize("name", quick_only([*DERIVED, *DENSITY_SLOPES, *OF_THE_MODELS], "joule_thomson"))
 def test_a_table_of_one_result_answers_for_it(name):
     table = tabgen.build(config(output={"variables": [name]})).compute()
-    state = {
-        "temperature": table.temperature[20].item(),
-        "density": table.density[25 if "tension" in name else 5].item(),
-    }
+    state = {"temperature": table.temperature[20].item(), "density": table.density[5].item()}
+    if name == "surface_tension_uncertainty":
+        with pytest.raises(tabgen.InputError, match="a table over quality gives"):
+            table.tabgen.lookup(name, **state)
+        axes = {"temperature": span(250, 350, 31), "density": None, "quality": [0, 1]}
+        table = tabgen.build(config(output={"variables": [name]}, **axes)).compute()
+        state = {"temperature": 300.0, "quality": 0}
     exact = tabgen.properties("R134a", variables=name, **state)[name]
     close(table.tabgen.lookup(name, **state)[name], exact, 1e-2)
     close(table[name].sel({key: value for key, value in state.items() if key in table[name].dims}), exact, 1e-2)

@@ -184,8 +184,8 @@ double tabgen_molar_mass(const tabgen_table *table, const double *fractions) {
         rest -= all[k] >= 0 ? all[k] : NAN;
     }
     add_rest(all, table->fractions);
-    volatile double molar_mass =
-        rest >= -1e-9 ? GAS_CONSTANT / mixing_of(table, all).gas_constant : NAN; /* before traps are on again */
+    volatile double molar_mass = /* before traps are on again */
+        rest >= -FRACTION_ROUNDING ? GAS_CONSTANT / mixing_of(table, all).gas_constant : NAN;
     restore_mode(&callers);
     return molar_mass;
 }

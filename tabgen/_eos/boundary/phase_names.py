@@ -33,6 +33,8 @@ def name_phases(
     plain_liquid = (delta > LIQUID_LIKE) & (tau > 1 / _COLD)
     plain_vapor = (delta < _THIN) & (pressure < _LOW_PRESSURE * equation.components["critical_pressure"].min())
     unclear = ~(plain_liquid | plain_vapor)
+    if not np.count_nonzero(unclear):
+        return np.where(plain_liquid, _LIQUID, _VAPOR)
     critical = critical_or_reducing(equation, x, unclear)
     is_cold = temperature < critical.temperature
     is_liquid = plain_liquid | (unclear & is_cold & (density > critical.density))

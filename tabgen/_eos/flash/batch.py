@@ -1,6 +1,7 @@
 """The flash of many states. Neighbours of one composition share its envelope, which is traced when it is needed."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ from tabgen._vocabulary.variables import Array
 _LONG_RUN = 64  # states of one composition, for which its envelope and coverage are quicker than a test of each
 _HELD_FIRST = (T, P, RHO, S, H, U, Q)
 _ANY_SIDE = -1
+_NO_PHASES = no_phases(1, 0)
 _SIDES = {None: _ANY_SIDE, "liquid": DENSE, "vapor": LIGHT}
 
 
@@ -162,12 +164,19 @@ def fill_states(equation: Equation, inputs: Inputs, found: Flashed, phases: Coex
 def _arguments(
     pair: Pair, first: Array, second: Array, x: Array, phase: str | None, with_phases: bool
 ) -> tuple[Inputs, Flashed, Coexisting]:
-    given = dict(zip(map(STATE_NAMES.index, pair), (first, second)))
-    held, sought = sorted(given, key=_HELD_FIRST.index)
-    arrays = map(as_compiled_for, (given[held], given[sought], x))
-    inputs = Inputs(held, sought, _SIDES[phase], *arrays)
+    held, sought, is_swapped = _quantities(pair)
+    if is_swapped:
+        first, second = second, first
+    inputs = Inputs(held, sought, _SIDES[phase], as_compiled_for(first), as_compiled_for(second), as_compiled_for(x))
     found = Flashed(*np.empty((2, first.size), np.int8), *np.empty((6, first.size)))
-    return inputs, found, no_phases(len(x), first.size if with_phases else 0)
+    return inputs, found, no_phases(len(x), first.size) if with_phases else _NO_PHASES
+
+
+@cache
+def _quantities(pair: Pair) -> tuple[int, int, bool]:
+    """The one that is held, the one that is sought, and whether the pair has them the other way round."""
+    held, sought = sorted(map(STATE_NAMES.index, pair), key=_HELD_FIRST.index)
+    return held, sought, STATE_NAMES[held] != pair[0]
 
 
 def no_states() -> tuple[object, ...]:
@@ -178,6 +187,7 @@ def no_states() -> tuple[object, ...]:
     return equation, *_arguments(("temperature", "density"), none, none, np.zeros((1, 0)), None, False), NOT_TRACED
 
 
+_unchecked_fill = getattr(fill_states, "unchecked", fill_states)  # which is plain Python without the compiler
 MOST_KEPT, _USUALLY_KEPT = 256, 64  # envelopes
 
 
@@ -224,7 +234,7 @@ class Flash:
 
     def _fill(self, inputs: Inputs, found: Flashed, phases: Coexisting) -> Traced:
         known = self._traced.get(inputs.x[:, 0].tobytes(), NOT_TRACED)
-        traced: Traced = fill_states(self.equation, inputs, found, phases, known)
+        traced: Traced = _unchecked_fill(self.equation, inputs, found, phases, known)
         if len(self._traced) > (MOST_KEPT if self.revisits else _USUALLY_KEPT):
             self._traced.clear()
         self._traced[inputs.x[:, -1].tobytes()] = traced

@@ -43,6 +43,11 @@ class Residual(NamedTuple):
     a_tt: Array
 
 
+@compiled
+def as_residual(rows: Array) -> Residual:
+    return Residual(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])
+
+
 @inlined
 def _add(scratch: Array, k: int, new: Derivatives) -> None:
     a, a_d, a_t, a_dd, a_dt, a_tt = new
@@ -145,11 +150,12 @@ def reducing_state(reducing: Array, x: Array) -> Array:
 
 
 def residual_energy(equation: Equation, tau: Array, delta: Array, x: Array) -> Residual:
-    return Residual._make(_residual_rows(equation, tau, delta, x))
+    return Residual._make(residual_rows(equation.terms, equation.parts, tau, delta, x))
 
 
 @kernel
-def _residual_rows(equation: Equation, tau: Array, delta: Array, x: Array) -> Array:
+def residual_rows(terms: Array, parts: Array, tau: Array, delta: Array, x: Array) -> Array:
+    """The fields of `Residual`. Plain arrays reach a kernel in a third of the time of a named tuple."""
     out = np.empty((6, tau.size))
     scratch = new_block(ROWS)
     for start in range(0, tau.size, BLOCK):
@@ -158,11 +164,11 @@ def _residual_rows(equation: Equation, tau: Array, delta: Array, x: Array) -> Ar
         for k in range(taus.size):
             scratch[LN_TAU + k], scratch[LN_DELTA + k] = log(taus[k]), log(deltas[k] + LEAST_DELTA)
         start_block(scratch, taus.size)
-        for part in equation.parts:
+        for part in parts:
             x_i, x_j = x[part.i, start:], x[part.j, start:]
             for k in range(taus.size):
                 scratch[WEIGHT + k] = x_i[k] if part.i == part.j else x_i[k] * x_j[k]
-            add_part(equation.terms, part, scratch, taus.size)
+            add_part(terms, part, scratch, taus.size)
         for row in range(6):
             target = out[row, start:]
             for k in range(taus.size):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tabgen._eos.helmholtz.blocks import Residual, add_ideal_term, reducing_state, residual_energy
-from tabgen._eos.helmholtz.equation import Equation, pack
+from tabgen._eos.helmholtz.blocks import Residual, add_ideal_term, as_residual, reducing_state, residual_rows
+from tabgen._eos.helmholtz.equation import TEMPERATURE, VOLUME, Equation, pack
 from tabgen._fluids.binary import Binary
 from tabgen._fluids.database import Fluid
 from tabgen._fluids.pairs import built_in_binaries
@@ -16,6 +16,7 @@ from tabgen._numerics.vector_math import log
 from tabgen._vocabulary.variables import Array
 
 _IIR_ENTHALPY, _IIR_ENTROPY = 200e3, 1e3
+_A, _A_D = map(Residual._fields.index, ("a", "a_d"))
 
 
 class Thermodynamics(NamedTuple):
@@ -60,65 +61,75 @@ def equation_of(fluids: tuple[Fluid, ...], binaries: tuple[Binary, ...] = ()) ->
 
 
 def thermodynamics(equation: Equation, temperature: Array, density: Array, x: Array) -> Thermodynamics:
-    reducing_temperature, reducing_volume = reducing_state(equation.reducing, x)
-    tau = reducing_temperature / temperature
-    delta = density * reducing_volume
-    residual = residual_energy(equation, tau, delta, x)
-    found = Thermodynamics._make(np.empty((len(Thermodynamics._fields), temperature.size)))
-    _combine(equation, temperature, density, x, ideal_gas(equation, temperature, x), residual, found)
-    reduced = {"reducing_volume": reducing_volume, "tau": tau, "delta": delta}
-    return found._replace(**reduced, residual_energy=residual.a, residual_compressibility=residual.a_d)
+    reducing = reducing_state(equation.reducing, x)
+    tau = reducing[TEMPERATURE] / temperature
+    delta = density * reducing[VOLUME]
+    residual = residual_rows(equation.terms, equation.parts, tau, delta, x)
+    ideal = _ideal_rows(equation.ideal_terms, equation.components, temperature, x)
+    properties = _combine(equation.components, equation.gas_constant, temperature, density, x, ideal, residual)
+    return Thermodynamics._make([*properties, reducing[VOLUME], tau, delta, residual[_A], residual[_A_D]])
+
+
+def ideal_gas(equation: Equation, temperature: Array, x: Array) -> IdealGas:
+    return IdealGas._make(_ideal_rows(equation.ideal_terms, equation.components, temperature, x))
 
 
 @kernel
-def ideal_gas(equation: Equation, temperature: Array, x: Array) -> IdealGas:
-    cv, energy, entropy = np.zeros(temperature.size), np.zeros(temperature.size), np.zeros(temperature.size)
+def _ideal_rows(terms: Array, components: Array, temperature: Array, x: Array) -> Array:
+    out = np.zeros((3, temperature.size))
+    cv, energy, entropy = out[0], out[1], out[2]
     inverse, logarithm = np.empty(temperature.size), np.empty(temperature.size)
     for k in range(temperature.size):
         inverse[k] = 1.0 / temperature[k]
         logarithm[k] = log(temperature[k])
-    for term in equation.ideal_terms:
+    for term in terms:
         add_ideal_term(term, x[term.i], inverse, logarithm, cv, energy, entropy)
     for i in range(x.shape[0]):
-        energy_offset, entropy_offset = equation.components[i].energy_offset, equation.components[i].entropy_offset
+        energy_offset, entropy_offset = components[i].energy_offset, components[i].entropy_offset
         for k in range(temperature.size):
             energy[k] += x[i, k] * energy_offset * inverse[k]
             entropy[k] += x[i, k] * (entropy_offset - log(x[i, k] + 1e-300))
-    return IdealGas(cv, energy, entropy)
+    return out
 
 
 @kernel
 def _combine(
-    equation: Equation,
+    components: Array,
+    gas_constant: float,
     temperature: Array,
     density: Array,
     x: Array,
-    ideal: IdealGas,
-    residual: Residual,
-    out: Thermodynamics,
-) -> None:
-    """Fill the properties per kilogram."""
+    ideal_rows: Array,
+    residual_rows: Array,
+) -> Array:
+    """The properties per kilogram, as rows in the order of `Thermodynamics`."""
+    ideal = IdealGas(ideal_rows[0], ideal_rows[1], ideal_rows[2])
+    residual = as_residual(residual_rows)
+    out = np.empty((10, temperature.size))
+    pressure, enthalpy, entropy, internal_energy, cp = out[0], out[1], out[2], out[3], out[4]
+    cv, speed_of_sound, drho_dp, drho_dt, mass_density = out[5], out[6], out[7], out[8], out[9]
     mass, r = np.zeros(temperature.size), np.empty(temperature.size)
     for i in range(x.shape[0]):
         for k in range(temperature.size):
-            mass[k] += x[i, k] * equation.components[i].molar_mass
+            mass[k] += x[i, k] * components[i].molar_mass
     # In one loop, LLVM would find too many arrays that may overlap to vectorise it.
     for k in range(temperature.size):
-        r[k] = equation.gas_constant / mass[k]
-        out.density[k] = density[k] * mass[k]
-        out.cv[k] = r[k] * (ideal.cv[k] - residual.a_tt[k] + residual.a_t[k])
+        r[k] = gas_constant / mass[k]
+        mass_density[k] = density[k] * mass[k]
+        cv[k] = r[k] * (ideal.cv[k] - residual.a_tt[k] + residual.a_t[k])
     for k in range(temperature.size):
-        out.entropy[k] = r[k] * (ideal.entropy[k] - log(density[k]) + residual.a_t[k] - residual.a[k])
+        entropy[k] = r[k] * (ideal.entropy[k] - log(density[k]) + residual.a_t[k] - residual.a[k])
     for k in range(temperature.size):
         rt = r[k] * temperature[k]
-        out.internal_energy[k] = energy = rt * (ideal.energy[k] + residual.a_t[k])
-        out.enthalpy[k] = energy + rt * (1.0 + residual.a_d[k])
-        out.pressure[k] = out.density[k] * rt * (1.0 + residual.a_d[k])
+        internal_energy[k] = energy = rt * (ideal.energy[k] + residual.a_t[k])
+        enthalpy[k] = energy + rt * (1.0 + residual.a_d[k])
+        pressure[k] = mass_density[k] * rt * (1.0 + residual.a_d[k])
     for k in range(temperature.size):
-        stiffness = 1.0 + residual.a_d[k] + residual.a_dd[k]  # (dp/drho)/RT
+        dp_drho = 1.0 + residual.a_d[k] + residual.a_dd[k]  # over RT
         dp_dt = 1.0 + residual.a_d[k] - residual.a_dt[k]  # over rho R
-        out.drho_dp[k] = drho_dp = 1.0 / (r[k] * temperature[k] * stiffness)
-        out.drho_dT[k] = -out.density[k] * r[k] * dp_dt * drho_dp
-        out.cp[k] = out.cv[k] + r[k] * dp_dt * dp_dt / stiffness
+        drho_dp[k] = slope = 1.0 / (r[k] * temperature[k] * dp_drho)
+        drho_dt[k] = -mass_density[k] * r[k] * dp_dt * slope
+        cp[k] = cv[k] + r[k] * dp_dt * dp_dt / dp_drho
     for k in range(temperature.size):
-        out.speed_of_sound[k] = math.sqrt(out.cp[k] / (out.cv[k] * out.drho_dp[k]))
+        speed_of_sound[k] = math.sqrt(cp[k] / (cv[k] * drho_dp[k]))
+    return out

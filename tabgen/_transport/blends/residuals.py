@@ -17,7 +17,7 @@ class Scaled(NamedTuple):
     """A component at its conformal state j, relative to the mixture's state."""
 
     fraction: Array
-    warmth: Array  # (T_j/T)^(1/4)
+    temperature_ratio: Array  # (T_j/T)^(1/4)
     size: Array  # (rho/rho_j)^(1/3)
     residual: Array  # times (T/T_j)^(1/2) (rho/rho_j)^(2/3)
 
@@ -27,9 +27,9 @@ def _held_below(temperature: Array, limit: Array) -> Array:
 
     A residual part hardly depends on temperature up there, so it is read near the end of its range, with no kink.
     """
-    beyond = temperature / limit - 1
-    if not (beyond > 0).any():
+    if not np.count_nonzero(temperature > limit):
         return temperature
+    beyond = temperature / limit - 1
     return np.where(beyond > 0, limit * (1 + _LEEWAY * np.tanh(beyond / _LEEWAY)), temperature)
 
 
@@ -41,7 +41,7 @@ def scaled_components(states: SinglePhases, correlations: Sequence[Correlation])
         size = np.cbrt(density / state.density)
         held = _held_below(state.temperature, np.maximum(correlation.basis.max_temperature, states.temperature))
         parts = np.sqrt(root), size, correlation.residual(held, state.density) * size * size / root
-        if np.isnan(parts[2]).any():  # an absent component must not spoil the others
+        if np.count_nonzero(np.isnan(parts[2])):  # an absent component must not spoil the others
             parts = tuple(np.where(fraction > 0, part, 1.0) for part in parts)  # type: ignore[assignment]
         scaled.append(Scaled(fraction, *parts))
     return scaled
@@ -49,11 +49,11 @@ def scaled_components(states: SinglePhases, correlations: Sequence[Correlation])
 
 def double_sum(components: list[Scaled], mean: Callable[[Array, Array], Array]) -> Array:
     """Eqs. 26-28 of McLinden et al. 2000, after the reference fluid has cancelled; `mean` combines two residuals."""
-    total = np.zeros_like(components[0].residual)
+    total = np.zeros(components[0].residual.shape)
     for i, first in enumerate(components):
-        total += (first.fraction * first.warmth * first.size**2) ** 2 * first.residual
+        total += (first.fraction * first.temperature_ratio * first.size**2) ** 2 * first.residual
         for second in components[:i]:
-            weight = first.fraction * second.fraction * first.warmth * second.warmth
+            weight = first.fraction * second.fraction * first.temperature_ratio * second.temperature_ratio
             total += weight * (((first.size + second.size) ** 2) ** 2 / 8) * mean(first.residual, second.residual)
     return total
 

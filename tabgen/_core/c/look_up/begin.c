@@ -2,6 +2,8 @@
 
 static const double LARGEST = 1e30; /* of any input; beyond it arithmetic could overflow */
 
+static const double FRACTION_ROUNDING = 1e-6; /* by which fractions may leave their range, as an optimiser's steps do */
+
 /* One input of many states. With a step of zero they share one value. */
 struct column {
     const double *values;
@@ -68,7 +70,7 @@ INLINE void place_composition(const struct job *job, struct state *state) {
     int count = 1;
     for (int k = 0; k < table->fractions; k++) {
         const struct axis *axis = &table->fraction_axes[k];
-        double fraction = bring_onto_axis(state, axis, k, state->fractions[k], axis->slack);
+        double fraction = bring_onto_axis(state, axis, k, state->fractions[k], FRACTION_ROUNDING);
         const struct cell *cell = spread(axis, state->progress.composition_scheme, fraction, state->products, count);
         if (k == table->bound_fraction)
             state->bounds = table->bounds + (ptrdiff_t)cell->index * cell_count(&table->state_axes[FIRST]);
@@ -79,7 +81,7 @@ INLINE void place_composition(const struct job *job, struct state *state) {
     }
     state->composition = composition;
     state->fractions[table->fractions] = greater(rest, 0);
-    if (!(rest >= -1e-9) && state->progress.problem == NO_PROBLEM)
+    if (!(rest >= -FRACTION_ROUNDING) && state->progress.problem == NO_PROBLEM)
         refuse(state, NO_COMPOSITION);
 }
 

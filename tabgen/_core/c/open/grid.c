@@ -181,7 +181,7 @@ static bool keep_one_composition(struct opening *opening, const double *fraction
     double rest = 1;
     for (int k = 0; k < table->fractions; k++)
         rest -= fractions[k];
-    if (!(rest >= -1e-9))
+    if (!(rest >= -FRACTION_ROUNDING))
         return fail(opening->failure, TABGEN_OUT_OF_RANGE, "the fractions exceed 1.");
     table->only_composition = copy_of_numbers(&table->pool, fractions, table->fractions);
     return table->only_composition && (table->selection.has_status || sum_out_compositions_at(opening, fractions));

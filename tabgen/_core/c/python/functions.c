@@ -64,32 +64,79 @@ EXPORTED bool tabgen_core_look_up(const struct question *question, ptrdiff_t cou
 
 /* The same for one state, with the fewest arguments, since ctypes is slow to pass them. `numbers` holds the inputs, and
  * room for the values after them. */
-EXPORTED bool tabgen_core_look_up_one(const struct question *question, double *numbers) {
+EXPORTED bool tabgen_core_look_up_one(const struct question *question, double *numbers, struct outcome *outcome) {
     int columns = FIRST_FRACTION + question->table->fractions;
     struct column inputs[MOST_AXES];
     for (int k = 0; k < columns; k++)
         inputs[k] = (struct column){numbers + k, 0};
-    return tabgen_core_look_up(question, 1, inputs, numbers + columns, NULL);
+    return tabgen_core_look_up(question, 1, inputs, numbers + columns, outcome);
 }
 
-/* A digest of each row of bytes, by which Python notices that an array was changed in place. It must be faster than a
- * look-up, which rules out a checksum proper. Any change of one word changes it. */
-EXPORTED void tabgen_core_digest_rows(const unsigned char *bytes, ptrdiff_t rows, ptrdiff_t length, uint64_t *digests) {
-    const uint64_t odd = 0x9E3779B97F4A7C15;
-    for (ptrdiff_t row = 0; row < rows; row++) {
-        uint64_t digest = 0;
-        uint64_t weight = odd;
-        ptrdiff_t done = 0;
-        for (; done + (ptrdiff_t)sizeof digest <= length; done += (ptrdiff_t)sizeof digest) {
-            uint64_t word;
-            memcpy(&word, bytes + row * length + done, sizeof word);
-            digest += (word ^ (word >> 29)) * weight; /* the shift keeps changes of sign from cancelling */
-            weight += 2 * odd;
-        }
-        for (; done < length; done++)
-            digest = digest * odd + bytes[row * length + done];
-        digests[row] = digest;
+/* Whether a state's values may rest on other rows than those of its stencil, as a ghost does. */
+EXPORTED bool tabgen_core_is_near_ghosts(const tabgen_table *table, const struct outcome *outcome,
+                                         const double *fractions) {
+    const struct grid *grid = &table->grid;
+    if (outcome->region >= SPLIT)
+        return outcome->region != SPLIT;
+    ptrdiff_t first = 0;
+    for (int k = 0; k < grid->fractions + 2; k++) {
+        double value = k < grid->fractions ? fractions[k] : outcome->point[k - grid->fractions];
+        if (k >= grid->fractions && grid->axes[k].width < WIDTH)
+            return true;
+        first = first * grid->axes[k].size + find_cell(&grid->axes[k], CUBIC, value)->start;
     }
+    const ptrdiff_t row = table->state_axes[SECOND].size, slab = row * table->state_axes[FIRST].size;
+    for (int k = 0; k < table->layout.compositions; k++)
+        for (int node = 0; node < WIDTH * WIDTH; node++) {
+            ptrdiff_t at = first + table->layout.pattern[k] * slab + node / WIDTH * row + node % WIDTH;
+            if (at >= grid->size || !grid->on_side[outcome->region][at])
+                return true;
+        }
+    return false;
+}
+
+/* A digest of a row of bytes, by which Python notices that an array was changed in place. It must be faster than a
+ * look-up, so it is Fletcher's pair of sums, in lanes that vectorise. Any change of one word changes it. */
+static uint64_t digest_of(const unsigned char *bytes, ptrdiff_t length) {
+    enum { WORDS = 16 };
+    const uint64_t odd = 0x9E3779B97F4A7C15;
+    uint64_t sums[WORDS] = {0}, sums_of_sums[WORDS] = {0}, digest = 0;
+    for (ptrdiff_t done = 0; done < length; done += (ptrdiff_t)sizeof sums) {
+        uint64_t words[WORDS] = {0};
+        if (length - done >= (ptrdiff_t)sizeof words)
+            memcpy(words, bytes + done, sizeof words);
+        else
+            memcpy(words, bytes + done, (size_t)(length - done));
+        for (int k = 0; k < WORDS; k++) {
+            sums[k] += words[k] ^ (words[k] >> 29); /* the shift keeps changes of sign from cancelling */
+            sums_of_sums[k] += sums[k];
+        }
+    }
+    for (int k = 0; k < WORDS; k++)
+        digest += (sums[k] + 2 * odd * sums_of_sums[k]) * (odd + 2 * (uint64_t)k * odd);
+    return digest;
+}
+
+EXPORTED void tabgen_core_digest_rows(const unsigned char *bytes, ptrdiff_t rows, ptrdiff_t length, uint64_t *digests) {
+    for (ptrdiff_t row = 0; row < rows; row++)
+        digests[row] = digest_of(bytes + row * length, length);
+}
+
+/* A variable that lies in memory in the order of the table's axes, with the digests of a window's rows. */
+struct watched {
+    const unsigned char *bytes;
+    const uint64_t *digests;
+    ptrdiff_t row_bytes;
+};
+
+/* Of so many rows from `row` on, whose digests begin at `digest`. */
+EXPORTED bool tabgen_core_rows_are_unchanged(const struct watched *variables, int count, ptrdiff_t row,
+                                             ptrdiff_t digest, ptrdiff_t rows) {
+    for (const struct watched *own = variables; own < variables + count; own++)
+        for (ptrdiff_t k = 0; k < rows; k++)
+            if (digest_of(own->bytes + (row + k) * own->row_bytes, own->row_bytes) != own->digests[digest + k])
+                return false;
+    return true;
 }
 
 /* `receive` gets the array, if there is one. */

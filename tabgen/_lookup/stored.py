@@ -1,23 +1,26 @@
 """A look-up of stored variables by a plain pair."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
+from tabgen._derived.source import AtOneState
 from tabgen._labelled import labels
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
-from tabgen._lookup.prepared import Asking, Found, Wanted
+from tabgen._lookup.prepared import Asking, Found, Prepared, Wanted
 from tabgen._lookup.query import (
     axes_of,
     channels_for,
     input_columns,
     own_names,
     parse_query,
-    refusal,
     stored_name,
 )
+from tabgen._lookup.refusal import refusal
 from tabgen._lookup.runner import Runner
 from tabgen._vocabulary.variables import DERIVED, NO_PHASE, Array, Status, describe
 
@@ -37,8 +40,25 @@ def result_of(grid: Grid, name: str) -> labels.Result:
     return labels.Result(_model_dimensions(grid, name), np.int8 if describe(name).flags else np.float64, attributes)
 
 
+def _model_shape(grid: Grid, name: str) -> tuple[int, ...]:
+    return tuple(len(grid.models[each]) for each in _model_dimensions(grid, name))
+
+
+def fields_of(grid: Grid, name: str) -> list[Field]:
+    """One for each choice among its models."""
+    choices = product(*map(range, _model_shape(grid, name)))
+    return [Field(stored_name(name, grid), tuple(zip(_model_dimensions(grid, name), index))) for index in choices]
+
+
+def _no_flag(name: str) -> int:
+    return NO_PHASE if name == "phase" else Status.UNDEFINED.value
+
+
 class Lookup:
-    """A table, some variables and the keys that give the state."""
+    """A table, some variables and the keys that give the state.
+
+    `held` is empty, unless the table is a private copy that is prepared whole. A look-up that none serves adds its own.
+    """
 
     def __init__(
         self,
@@ -49,32 +69,45 @@ class Lookup:
         linear: bool,
         outside: str,
         expects_more: bool,
+        held: list[Prepared],
     ) -> None:
-        self.grid, self.outside = grid, outside
+        self.grid, self.keys, self.outside = grid, keys, outside
         self.query = parse_query(keys, axes_of(self.grid), outside)
-        self._fields = {name: self._fields_of(name) for name in names}
+        self._shapes = {name: _model_shape(grid, name) for name in names}
+        self._conversions = {name: grid.to_si(name) for name in names}
         channels = channels_for(self.query.pair, grid.layout, grid.table.variables)
-        wanted = Wanted(tuple(field for each in self._fields.values() for field in each), channels, linear)
-        self.runner = Runner(grid, cache, wanted, expects_more)
+        wanted = Wanted(tuple(field for name in names for field in fields_of(grid, name)), channels, linear)
+        alike = [each for each in held if each.wanted.fields == wanted.fields]
+        serving = next((each for each in alike if set(channels) <= set(each.wanted.state_channels)), None)
+        if held and not serving:
+            held.append(serving := Prepared(grid, wanted))
+        self.runner = Runner(grid, cache, wanted, expects_more, serving)
 
-    def _model_shape(self, name: str) -> tuple[int, ...]:
-        return tuple(len(self.grid.models[each]) for each in _model_dimensions(self.grid, name))
+    def for_one_state(self) -> AtOneState | None:
+        if any(self._shapes.values()):
+            return None
+        places = [self.keys.index(each) if isinstance(each, str) else each for each in self.query.inputs]
+        look_up = self.runner.for_one_state(self.query.asking, places, self.outside != "error")
+        flags = [(k, _no_flag(name)) for k, name in enumerate(self._shapes) if describe(name).flags]
 
-    def _fields_of(self, name: str) -> list[Field]:
-        stored = stored_name(name, self.grid)
-        dimensions = _model_dimensions(self.grid, name)
-        return [Field(stored, tuple(zip(dimensions, index))) for index in product(*map(range, self._model_shape(name)))]
+        def with_flags(values: Sequence[float]) -> Sequence[float] | None:
+            found: Any = look_up(values)
+            for k, no_flag in flags if found else ():
+                found[k] = no_flag if math.isnan(found[k]) else int(found[k])
+            return found
+
+        return with_flags if flags else look_up
 
     def _by_name(self, found: Found) -> dict[str, Array]:
         """In the units that the table states."""
         values = {}
         row = 0
-        for name, fields in self._fields.items():
-            own = found.values[row : row + len(fields)].reshape(*self._model_shape(name), found.values.shape[1])
-            row += len(fields)
+        for name, shape in self._shapes.items():
+            own = found.values[row : row + math.prod(shape)].reshape(*shape, found.values.shape[1])
+            row += math.prod(shape)
             if describe(name).flags:
-                own = np.nan_to_num(own, nan=NO_PHASE if name == "phase" else Status.UNDEFINED).astype(np.int8)
-            elif to_si := self.grid.to_si(name):
+                own = np.where(np.isnan(own), _no_flag(name), own).astype(np.int8)
+            elif to_si := self._conversions[name]:
                 own = (own - to_si.offset) / to_si.factor
             values[name] = own
         return values
@@ -85,7 +118,7 @@ class Lookup:
             told = (
                 self.runner.run(self.query.asking, inputs, True).outcomes if found.outcomes is None else found.outcomes
             )
-            raise refusal(self.query, axes_of(self.grid), inputs, told)
+            raise refusal(self.query, self.grid, inputs, told)
         return found
 
     def values(self, arrays: dict[str, Array]) -> dict[str, Array]:

@@ -1,0 +1,1 @@
+"""CoolProp's keys and conventions, translated to those of `properties`."""
