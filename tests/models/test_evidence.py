@@ -128,7 +128,7 @@ def test_the_uncertainty_of_an_estimate_holds_when_each_known_fluid_is_hidden(ke
 @pytest.mark.slow
 @pytest.mark.parametrize("key", BEST)
 def test_each_fitted_surface_states_its_worst_error(key):
-    """At other states than those that it was judged at. The critical part, which rests on viscosity, adds a little."""
+    """At other states than those that it was judged at. The critical part is taken with CoolProp's viscosity."""
     random = np.random.default_rng(1)
     names = [
         name for name in fluid_names() if set(map(choice_for(fluid(name), key).get, ("gas", "dense"))) == {"coolprop"}
@@ -136,15 +136,19 @@ def test_each_fitted_surface_states_its_worst_error(key):
     assert len(names) > 30
     for name in names:
         pure, record = fluid(name), coefficients("surfaces")[name][key]
-        if "dense_vapor" in choice_for(pure, key):
-            continue
+        if "dense_vapor" in choice_for(pure, key) or "but with" in BEST[key](pure).basis.citation:
+            continue  # it departs from CoolProp on purpose
         low, high = (
             max(record["temperatures"][0], pure.min_temperature),
             min(record["temperatures"][1], pure.max_temperature),
         )
         highest = min(record["max_pressure"], pure.max_pressure)
         state = {"temperature": np.geomspace(low, high, 400), "pressure": highest * random.random(400) ** 3}
-        found = tabgen.properties(name, variables=[key, f"{key}_status", "molar_density"], **state)
+        found = tabgen.properties(name, variables=[*BEST, f"{key}_status", f"{K}_critical", "molar_density"], **state)
+        their_viscosity = coolprop_values(
+            pure.coolprop_name, "viscosity", state["temperature"], found.molar_density.values
+        )
+        found[K] += found[f"{K}_critical"] * np.nan_to_num(found.viscosity / their_viscosity - 1)
         theirs = coolprop_values(pure.coolprop_name, key, state["temperature"], found.molar_density.values)
         is_far = abs(state["temperature"] / pure.critical_temperature - 1) > 0.2
         compared = (found[f"{key}_status"] == VALID).values & np.isfinite(theirs) & is_far

@@ -47,6 +47,10 @@ def test_check_values_of_the_pairs(first, second, temperature, density, energy):
 def test_departure_functions_agree_with_coolprop(pair):
     state = CoolProp.AbstractState("HEOS", "&".join(pair))
     state.set_mole_fractions([0.7, 0.3])
+    if pair == ("Methane", "Hydrogen"):  # tabgen takes GERG-2008's, which meets the measured bubble pressures
+        for name, value in {"betaT": 1, "gammaT": 1.352643115, "betaV": 1, "gammaV": 1.018702573}.items():
+            state.set_binary_interaction_double(0, 1, name, value)
+        state.set_binary_interaction_string(0, 1, "function", "Methane-Hydrogen")
     state.specify_phase(CoolProp.iphase_gas)
     state.update(CoolProp.DmassT_INPUTS, 200, 650)
     found = tabgen.properties(pair, temperature=650, density=200, **{f"mole_fraction_{pair[0]}": 0.7})

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 import pytest
 from CoolProp import CoolProp
-from helpers import EXTRAPOLATED, TWO_PHASE, UNDEFINED, UNSTABLE_LIQUID, VALID, close, relative, span
+from helpers import EXTRAPOLATED, PREDICTED, TWO_PHASE, UNDEFINED, UNSTABLE_LIQUID, close, relative, span
 
 import tabgen
 from tabgen._vocabulary.states import PAIRS
@@ -48,7 +48,7 @@ def coolprop_phase(names, x, temperature, density):
 
 def test_states_that_have_no_closed_envelope():
     found = tabgen.properties(CRYOCOOLER[0], temperature=150, pressure="20 bar", **fractions(*CRYOCOOLER))
-    assert found.phase == TWO_PHASE and found.status == VALID
+    assert found.phase == TWO_PHASE and found.status == PREDICTED  # no measurement checks nitrogen in liquid propane
     close(found.density, 133.283, 1e-5)
     close(
         tabgen.properties(["R23", "Isobutane"], temperature=220, quality=1, mole_fraction_R23=0.95).pressure,
@@ -138,7 +138,8 @@ def test_look_ups_are_right_or_flagged(names, x, coldest, densest):
     for pair in (("temperature", "density"), ("pressure", "enthalpy")):
         found = table.tabgen.lookup(outside="nan", **{key: exact[key].values for key in pair})
         trusted = (found.status < EXTRAPOLATED).values
-        assert trusted.sum() > 0.9 * (exact.status < EXTRAPOLATED).sum()
+        inside = (exact.status < EXTRAPOLATED) & (exact.pressure < 60e6)  # a cell that reaches 70 MPa takes its flag
+        assert trusted[inside].mean() > 0.9
         for name in ("temperature", "pressure", "density"):
             close(found[name][trusted], exact[name][trusted], 1e-2)
 
