@@ -29,6 +29,7 @@
 #include "look_up/resolution.c"
 #include "look_up/flags.c"
 #include "look_up/batch.c"
+#include "look_up/sorting.c"
 
 #include "open/source.c"
 #include "open/axes.c"

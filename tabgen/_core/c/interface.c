@@ -114,7 +114,7 @@ static int look_up_arrays(const tabgen_table *table, int pair, bool clamps, cons
     whole.inputs = inputs;
     struct job job = job_for(table, &table->selection, pair);
     job.clamps = clamps;
-    return look_up(&job, &whole);
+    return look_up_sorted(&job, &whole);
 }
 
 int tabgen_lookup(const tabgen_table *table, int pair, double first, double second, const double *fractions,

@@ -9,5 +9,4 @@
 #endif
 
 #include "python/processor.c"
-#include "python/sorting.c"
 #include "python/functions.c"

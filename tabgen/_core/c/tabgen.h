@@ -79,7 +79,7 @@ int tabgen_open_at(const char *path, int count, const char *const *variables, in
 int tabgen_lookup(const tabgen_table *table, int pair, double first, double second, const double *fractions,
                   double *values, int *two_phase);
 
-/* The same for `count` states, about twice as fast; it takes 200 kB of stack. `fractions` and `values` hold one
+/* The same for `count` states, about twice as fast; it takes 250 kB of stack. `fractions` and `values` hold one
  * state after another. Unless `errors` is null it gets each state's code; one of those that are errors is returned. */
 int tabgen_lookup_many(const tabgen_table *table, int pair, size_t count, const double *first, const double *second,
                        const double *fractions, double *values, int *errors);

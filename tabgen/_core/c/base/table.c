@@ -128,10 +128,15 @@ struct selection {
     bool has_flags, has_status, has_density_slopes;
 };
 
-/* The coordinates at one state of a map's cell, with their slopes [coordinate][given quantity]. */
+enum { FIRST_SQUARED, FIRST_TIMES_SECOND, SECOND_SQUARED, SECOND_ORDER_TERMS };
+
+/* The coordinates at one state of a map's cell, with their Taylor series in the given quantities. It fills a line of
+ * the cache. */
 struct guess {
-    float given[2], point[2], slopes[2][2];
-    int region;
+    float given[2], point[2];
+    float slopes[2][2];                     /* [coordinate][given quantity] */
+    float curvatures[2][SECOND_ORDER_TERMS]; /* [coordinate][term] */
+    int region, unused;
 };
 
 /* A map covers the plane of a pair with cells that are even in linear * value + logarithmic * ln(value). */

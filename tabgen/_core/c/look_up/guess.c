@@ -42,9 +42,12 @@ INLINE void find_map_cells(const struct guess_maps *maps, struct state *const *s
 INLINE void follow_guess(const struct guess *guess, const double *goal, double *point) {
     double first = goal[FIRST] - guess->given[FIRST];
     double second = goal[SECOND] - guess->given[SECOND];
-    for (int which = FIRST; which <= SECOND; which++)
-        point[which] =
-            guess->point[which] + guess->slopes[which][FIRST] * first + guess->slopes[which][SECOND] * second;
+    for (int which = FIRST; which <= SECOND; which++) {
+        const float *slopes = guess->slopes[which], *terms = guess->curvatures[which];
+        double along_first = slopes[FIRST] + terms[FIRST_SQUARED] * first + terms[FIRST_TIMES_SECOND] * second;
+        double along_second = slopes[SECOND] + terms[SECOND_SQUARED] * second;
+        point[which] = guess->point[which] + along_first * first + along_second * second;
+    }
 }
 
 /* Refuse what lies outside an axis of the table, or is no state at all. */
@@ -86,8 +89,8 @@ HOT void guess(const struct job *job, struct state *const *states, int count) {
         const struct guess *guess = &job->maps->guesses[numbers[i]];
         if (state->task != GUESS)
             continue;
-        follow_guess(guess, state->given, state->sheet.point); /* one of the two is idle, but cheaper than a branch */
-        follow_guess(guess, state->goal, state->dome.point);
+        follow_guess(guess, guess->region == SPLIT ? state->goal : state->given, state->sheet.point);
+        memcpy(state->dome.point, state->sheet.point, sizeof state->dome.point); /* cheaper than a branch */
         state->region = (enum region)guess->region;
         state->task = TASK_IN_REGION[guess->region];
         if (job->first == TEMPERATURE) {

@@ -1,4 +1,4 @@
-/* ---- Maps of first guesses, from which Newton's method needs two steps ----
+/* ---- Maps of first guesses, from which Newton's method needs one step or two ----
  *
  * There is a map for each of a few compositions. It is made by the look-up itself: forward look-ups seed it, and each
  * cell then holds the solution at its centre, with its slopes. */
@@ -186,6 +186,41 @@ static void solve_centres(struct map_making *making) {
     }
 }
 
+/* Of the slopes of a solved cell, by one given quantity. It is a difference between its solved neighbours of the same
+ * region, and zero without any. */
+static void differentiate_slopes(const struct map_making *making, int index, int by, double (*change)[2]) {
+    const struct guess *own = &making->solved[index], *ends[2] = {own, own};
+    const int step = by == FIRST ? making->cells : 1;
+    const int place = index / step % making->cells;
+    if (place > 0 && own[-step].region == own->region)
+        ends[0] = own - step;
+    if (place + 1 < making->cells && own[step].region == own->region)
+        ends[1] = own + step;
+    double distance = (double)ends[1]->given[by] - ends[0]->given[by];
+    for (int which = FIRST; which <= SECOND; which++)
+        for (int of = FIRST; of <= SECOND; of++) {
+            double slope = ((double)ends[1]->slopes[which][of] - ends[0]->slopes[which][of]) / distance;
+            change[which][of] = fabs(slope) < LARGEST ? slope : 0;
+        }
+}
+
+/* With them, most guesses are so near that Newton's first step is also its last. */
+static void add_curvatures(struct map_making *making) {
+    for (int index = 0; index < making->maps * making->area; index++) {
+        if (making->solved[index].region == NO_REGION)
+            continue;
+        double by_first[2][2], by_second[2][2];
+        differentiate_slopes(making, index, FIRST, by_first);
+        differentiate_slopes(making, index, SECOND, by_second);
+        for (int which = FIRST; which <= SECOND; which++) {
+            float *terms = making->made.guesses[index].curvatures[which];
+            terms[FIRST_SQUARED] = (float)(by_first[which][FIRST] / 2);
+            terms[FIRST_TIMES_SECOND] = (float)((by_first[which][SECOND] + by_second[which][FIRST]) / 2);
+            terms[SECOND_SQUARED] = (float)(by_second[which][SECOND] / 2);
+        }
+    }
+}
+
 static bool make_maps(tabgen_table *table, int pair, struct pool *temporary) {
     struct map_making making = {.table = table, .pair = pair, .maps = 1};
     for (int k = 0; k < table->fractions; k++)
@@ -215,6 +250,7 @@ static bool make_maps(tabgen_table *table, int pair, struct pool *temporary) {
     spread_seeds(&making, INHERITED); /* the second pass starts from the solutions of the first */
     solve_centres(&making);
     spread_seeds(&making, INHERITED);
+    add_curvatures(&making);
     table->maps[pair] = making.made;
     return true;
 }
