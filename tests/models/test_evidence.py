@@ -151,7 +151,7 @@ def test_each_fitted_surface_states_its_worst_error(key):
         found[K] += found[f"{K}_critical"] * np.nan_to_num(found.viscosity / their_viscosity - 1)
         theirs = coolprop_values(pure.coolprop_name, key, state["temperature"], found.molar_density.values)
         is_far = abs(state["temperature"] / pure.critical_temperature - 1) > 0.2
-        compared = (found[f"{key}_status"] == VALID).values & np.isfinite(theirs) & is_far
+        compared = (found[f"{key}_status"] == VALID).values & (theirs > 0) & is_far  # CoolProp's R14 can be negative
         assert 100 * relative(found[key], theirs)[compared].max() <= 1.2 * record["worst_percent"] + 0.5, name
 
 
