@@ -1,7 +1,8 @@
 """A phase beyond its saturation line, along isobars.
 
-For the first kelvins it is the equation's metastable state. From there each property levels off with a continuous
-slope, so that it stays positive however far the range reaches, and enthalpy and entropy are the integrals of cp.
+For the first kelvins, or as far as the user asks, it is the equation's metastable state. From there each property
+levels off with a continuous slope, so that it stays positive however far the range reaches, and enthalpy and entropy
+are the integrals of cp.
 """
 
 import numpy as np
@@ -10,14 +11,49 @@ from tabgen._export.equation import Models, ValuesByName
 from tabgen._vocabulary.variables import TRANSPORT, Array, Phase
 
 _FARTHEST, _LONGEST_TAIL = 5.0, 30.0  # K
+_NEAR_SPINODAL = 0.9  # of the way there. At the spinodal itself cp is infinite
+_BISECTIONS = 20
 _MOST_EXPANSIVITY = 0.03  # 1/K
 _LEVELLED = ("density", "cv", "speed_of_sound", "drho_dp", *TRANSPORT)
 _STEP = 1e-3  # of a length in temperature, for slopes
 
 
-def metastable_depth(to_spinodal: Array) -> Array:
-    """How many kelvins beyond saturation the equation is followed: at most half the way to its limit of stability."""
-    return 1 / np.hypot(1 / _FARTHEST, 2 / to_spinodal)
+def metastable_depth(to_spinodal: Array, asked: float | None) -> Array:
+    """How many kelvins beyond saturation the equation is followed. Unasked, at most half way to the spinodal."""
+    if asked is None:
+        return 1 / np.hypot(1 / _FARTHEST, 2 / to_spinodal)
+    return np.minimum(asked, _NEAR_SPINODAL * to_spinodal)
+
+
+def _found_spinodal(models: Models, line: ValuesByName, phase: Phase, asked: float) -> Array:
+    """In kelvins from saturation, by bisection. One that is too far away to matter is not sought."""
+    way = 1.0 if phase == Phase.LIQUID else -1.0
+    near = np.zeros(line["pressure"].size)
+    far = np.full(near.size, asked / _NEAR_SPINODAL + 2 * _LONGEST_TAIL)
+    for _ in range(_BISECTIONS):
+        middle = (near + far) / 2
+        exists = models.has_phase(line["temperature"] + way * middle, line["pressure"], phase)
+        near, far = np.where(exists, middle, near), np.where(exists, far, middle)
+    return np.maximum(near, 1e-3)
+
+
+def _depths(models: Models, line: ValuesByName, phase: Phase, asked: float | None) -> tuple[Array, Array]:
+    """How far the equation is followed on each isobar, and over how many kelvins the properties then level off."""
+    if asked is None:
+        to_spinodal = _to_spinodal(models, line, 1.0 if phase == Phase.LIQUID else -1.0)
+        return metastable_depth(to_spinodal, None), np.minimum(0.5 * to_spinodal, _LONGEST_TAIL)
+    to_spinodal = _found_spinodal(models, line, phase, asked)
+    reach = metastable_depth(to_spinodal, asked)
+    return reach, np.minimum(0.5 * (to_spinodal - reach), _LONGEST_TAIL)
+
+
+def metastable_limit(models: Models, pressure: Array, phase: Phase, asked: float) -> ValuesByName:
+    """The last state of each isobar that is the equation's own."""
+    liquid = phase == Phase.LIQUID
+    line = models.saturated(pressure, 0.0 if liquid else 1.0)
+    reach, _ = _depths(models, line, phase, asked)
+    limit = models.metastable(line["temperature"] + (reach if liquid else -reach), pressure, line["density"], liquid)
+    return limit | {"pressure": pressure}
 
 
 def _to_spinodal(models: Models, line: ValuesByName, beyond: float) -> Array:
@@ -57,15 +93,13 @@ def _expanding_liquid(anchor: ValuesByName, slope: Array, length: Array, distanc
     return {"density": density, "drho_dT": density * ((common - own) * decay - common)}
 
 
-def continued(models: Models, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
+def continued(models: Models, temperature: Array, pressure: Array, phase: Phase, asked: float | None) -> ValuesByName:
     """Of flat arrays. NaN where a state is not beyond the phase's saturation line."""
     liquid = phase == Phase.LIQUID
     beyond = 1.0 if liquid else -1.0
     isobars, own = np.unique(pressure, return_inverse=True)
     line = models.saturated(isobars, 0.0 if liquid else 1.0)
-    to_spinodal = _to_spinodal(models, line, beyond)
-    reach = metastable_depth(to_spinodal)
-    length = np.minimum(0.5 * to_spinodal, _LONGEST_TAIL)
+    reach, length = _depths(models, line, phase, asked)
     anchor, before = (
         models.metastable(line["temperature"] + beyond * each, isobars, line["density"], liquid)
         for each in (reach, (1 - _STEP) * reach)
@@ -78,9 +112,10 @@ def continued(models: Models, temperature: Array, pressure: Array, phase: Phase)
     values = _levelled_off(anchor, slope, length[own], distance, beyond)
     if liquid:
         values |= _expanding_liquid(anchor, slope["density"], length[own], distance)
-    near = depth < reach[own]
+    near = depth <= reach[own]
     exact = models.metastable(temperature[near], pressure[near], line["density"][own][near], liquid)
     for name, each in values.items():
         each[near] = exact[name]
     internal_energy = values["enthalpy"] - pressure / values["density"]
+    values["falls_short"] = ~near & (depth < (asked or 0))
     return values | {"internal_energy": internal_energy, "temperature": temperature, "pressure": pressure}

@@ -13,24 +13,17 @@ from tabgen._export.accuracy import relative_error
 from tabgen._export.continuation import metastable_depth
 from tabgen._export.equation import Models, ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
+from tabgen._export.su2_settings import su2_settings
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.variables import TRANSPORT, Array
+from tabgen._vocabulary.variables import Array
 
 VARIABLES = ["density", "internal_energy", "entropy", "speed_of_sound"]
 _MARGIN = 0.02  # of the rectangle's sides
 _RARER, _DENSER, _COLDER, _MARGIN_NODES = 0.07, 0.2, 0.3, 10  # a dense fluid's further margins
 _STEP_BACK = 0.25  # of the highest density
 _STIFFENING = 100
-_SETTINGS = (
-    "FLUID_MODEL= DATADRIVEN_FLUID",
-    "INTERPOLATION_METHOD= LUT",
-    "FILENAMES_INTERPOLATOR= (this file)",
-    "DATADRIVEN_NEWTON_RELAXATION= 0.9",
-)
-_TRANSPORT_SETTINGS = {
-    "viscosity": ("VISCOSITY_MODEL= CONSTANT_VISCOSITY", "MU_CONSTANT"),
-    "thermal_conductivity": ("CONDUCTIVITY_MODEL= CONSTANT_CONDUCTIVITY", "THERMAL_CONDUCTIVITY_CONSTANT"),
-}
+# SU2 8.5 has dropped what is held from these names, which 8.0 asks for.
+_NEWER_NAMES = {"dsde": "dsde_rho", "dsdrho": "dsdrho_e"}
 
 
 class _State(NamedTuple):
@@ -61,11 +54,11 @@ def _saturation_temperature(models: Models, density: Array) -> Array:
     return np.interp(np.log(density / models.molar_mass), np.log(line[known]), temperature[known])
 
 
-def _nodes(models: Models, density: Array, energy: Array) -> tuple[_State, Array]:
+def _nodes(models: Models, density: Array, energy: Array, metastable: float | None) -> tuple[_State, Array]:
     """Also which are beyond saturation. Colder than the metastable states, cv and the slopes of pressure are held."""
     saturation = _saturation_temperature(models, density)
     stiffness, warmer = (_state(models, saturation + step, density).dp_drho for step in (0.0, 1e-3))
-    coldest = saturation - metastable_depth(1e-3 * np.abs(stiffness / (warmer - stiffness)))
+    coldest = saturation - metastable_depth(1e-3 * np.abs(stiffness / (warmer - stiffness)), metastable)
     temperature = coldest
     for _ in range(20):
         state = _state(models, temperature, density)
@@ -133,15 +126,6 @@ def _errors(job: Job, densities: Array, energies: Array, columns: ValuesByName) 
     return errors | {"s": errors["entropy"]} | of_columns
 
 
-def _settings(job: Job) -> list[str]:
-    lines = ["Settings for SU2, which takes no transport from this file and would use air's:", *_SETTINGS]
-    for name in (name for name in TRANSPORT if name in job.probes):
-        low, middle, high = np.nanpercentile(job.probes[name], [0, 50, 100])
-        model, constant = _TRANSPORT_SETTINGS[name]
-        lines += [f"% the median; it varies from {low:.3g} to {high:.3g}", model, f"{constant}= {middle:.4g}"]
-    return lines
-
-
 def _widened(values: Array, points: int) -> Array:
     low = np.nanmin(values)
     high = np.nanmax(values)
@@ -164,13 +148,14 @@ def _axes(job: Job) -> tuple[Array, Array]:
 def write(job: Job) -> Written:
     densities, energies = _axes(job)
     density, energy = (each.ravel() for each in np.meshgrid(densities, energies, indexing="ij"))
-    state, beyond = _nodes(job.source.models, density, energy)
+    state, beyond = _nodes(job.source.models, density, energy, job.source.metastable)
     if densities.size > job.pressure.points:  # softer outermost rows lengthen SU2's steps back from beyond them
         softer = np.abs(state.pressure - np.nanmedian(job.probes["pressure"])) / (_STEP_BACK * densities[-1])
         outermost = np.isin(density, densities[[0, -1]])
         state = state._replace(dp_drho=np.where(outermost, np.minimum(state.dp_drho, softer), state.dp_drho))
     columns = _columns(density, energy, state)
-    settings = _settings(job)
+    columns |= {newer: columns[older] for newer, older in _NEWER_NAMES.items()}
+    settings = su2_settings(job)
     if not np.isfinite(list(columns.values())).all():
         raise InputError("the equation of state has no value at a corner of SU2's mesh. Choose a narrower range.")
 
@@ -193,4 +178,6 @@ def write(job: Job) -> Written:
         lines += ["</Data>", "", "<Connectivity>", *(" ".join(map(str, row)) for row in triangles), "</Connectivity>"]
         return "\n".join([*lines, "", "<Hull>", *map(str, hull), "</Hull>"]) + "\n"
 
-    return Written(text, _errors(job, densities, energies, columns), settings, beyond=share_beyond_saturation(beyond))
+    return Written(
+        text, _errors(job, densities, energies, columns), settings=settings, beyond=share_beyond_saturation(beyond)
+    )

@@ -12,7 +12,7 @@ from tabgen._labelled.labels import standard_result
 from tabgen._state.model_source import mole_fractions
 from tabgen._tables.config import stored_config
 from tabgen._vocabulary.states import Pair
-from tabgen._vocabulary.variables import Array
+from tabgen._vocabulary.variables import Array, Phase
 
 ValuesByName = dict[str, Array]
 
@@ -61,10 +61,15 @@ class Models:
             state = np.array(temperature), density / self.molar_mass, self._fractions(density.size)
             return thermodynamics(self.calculator.equation, *state)
 
+    def has_phase(self, temperature: Array, pressure: Array, phase: Phase) -> Array:
+        """Whether that phase exists there, be it stable or not."""
+        given = temperature, pressure, self._fractions(pressure.size)
+        return np.isfinite(self.calculator.flash(("temperature", "pressure"), *given, phase.name.lower()).density)
+
     def metastable(self, temperature: Array, pressure: Array, start: Array, liquid: bool) -> ValuesByName:
         """From the saturated density at the same pressure, Newton's method cannot overshoot into the other phase."""
         density = start
-        for _ in range(12):
+        for _ in range(16):
             found = self.homogeneous(temperature, density)
             density = density + (pressure - found.pressure) * found.drho_dp
         state = single_phases(np.array(temperature), density / self.molar_mass)

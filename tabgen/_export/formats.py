@@ -30,7 +30,7 @@ from tabgen._lookup.composition import AtComposition
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError, TabgenWarning, choose
-from tabgen._vocabulary.variables import PHASES, TRANSPORT, Phase
+from tabgen._vocabulary.variables import PHASES, TRANSPORT, Phase, Status
 
 _LARGE_ERROR = 0.01
 _VAPOR_ASSUMED = (
@@ -54,7 +54,7 @@ _OF_BOTH_PHASES = {
     "csv-saturation": (two_phase.saturation_lines, two_phase.SATURATION_VARIABLES, ["pressure"]),
     "csv-ph": (two_phase.equilibrium_states, two_phase.EQUILIBRIUM_VARIABLES, ["pressure", "enthalpy"]),
 }
-_IF_PRESENT = {"csv": list(spreadsheet.HEADINGS), "drg": list(TRANSPORT)}
+_IF_PRESENT = {"csv": list(spreadsheet.HEADINGS), "drg": [*TRANSPORT, "cp"]}
 _LIBRARY = "openfoam-library"
 NAMES = [_LIBRARY, *FORMATS, *_OF_BOTH_PHASES, *READERS]
 
@@ -103,7 +103,7 @@ def _options_of(name: str) -> list[str]:
         return library.OPTIONS
     if name in _OF_BOTH_PHASES:
         return [*_OF_BOTH_PHASES[name][2], "tolerance"]
-    usual = ["temperature", "pressure", "phase", "tolerance", "name", "description"]
+    usual = ["temperature", "pressure", "phase", "metastable", "tolerance", "name", "description"]
     return [*usual, "energy"] if FORMATS[name].has_energy else usual
 
 
@@ -114,23 +114,33 @@ def _tolerance(given: Mapping[str, object]) -> float | None:
     return tolerance
 
 
+def _metastable(given: Mapping[str, object]) -> float | None:
+    if "metastable" not in given:
+        return None
+    depth = number_in_si(given["metastable"], "K", "metastable", difference=True)
+    if not 0 < depth <= 500:
+        raise InputError(f"metastable: expected how far beyond saturation, from 0 to 500 K, got {depth:g} K.")
+    return depth
+
+
 def _files(source_of: Any, name: str, given: Mapping[str, object], output: Any) -> dict[Any, Written]:
     if name in _OF_BOTH_PHASES:
         write, variables, _ = _OF_BOTH_PHASES[name]
         return {output: write(source_of(variables), given, _tolerance(given))}
     form = FORMATS[name]
-    source = source_of(form.variables, _IF_PRESENT.get(name, []))
+    source = source_of(form.variables, _IF_PRESENT.get(name, []), _metastable(given))
     if "phase" not in given:
-        return {output: _one_phase(source, form, given, None)}
+        return {output: _one_phase(source, form, given, None, Path(output))}
     phase = choose("phase", str(given["phase"]).lower().replace("vapour", "vapor"), [*PHASES, "both"])
     if phase != "both":
-        return {output: _one_phase(source, form, given, Phase[phase.upper()])}
+        return {output: _one_phase(source, form, given, Phase[phase.upper()], Path(output))}
     if not {"temperature", "pressure"} <= set(given):
         raise InputError("phase: both phases share one range, so give temperature and pressure.")
     path = Path(output)
     files = {}
     for each in PHASES:
-        files[path.with_name(f"{path.stem}.{each}{path.suffix}")] = _one_phase(source, form, given, Phase[each.upper()])
+        own = path.with_name(f"{path.stem}.{each}{path.suffix}")
+        files[own] = _one_phase(source, form, given, Phase[each.upper()], own)
     pressure = given["pressure"]
     if form.pressures == 1:
         pressure = tuple(share * number_in_si(pressure, "Pa", "pressure") for share in (0.95, 1.05))
@@ -138,7 +148,9 @@ def _files(source_of: Any, name: str, given: Mapping[str, object], output: Any) 
     return files | {path.with_name(f"{path.stem}.saturation.csv"): lines}
 
 
-def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object], phase: Phase | None) -> Written:
+def _one_phase(
+    source: ExportedTable, form: Format, given: Mapping[str, object], phase: Phase | None, path: Path
+) -> Written:
     region = choose_region(source, form, given, phase)
     fluid = str(source.table.attrs.get("fluid", "fluid"))
     blend = ", ".join([fluid, *(f"{key} = {value:g}" for key, value in source.fractions.items())])
@@ -148,7 +160,7 @@ def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object],
 
     def make(spans: list[Span]) -> tuple[Job, Written]:
         values = form.across_saturation(source, spans[0].nodes(), spans[1].nodes()[:, None], region.phase)
-        job = Job(source, spans[0], spans[1], region.phase, *texts, energy, values, probes)
+        job = Job(source, spans[0], spans[1], region.phase, *texts, energy, values, probes, path.name)
         return job, form.write(job)
 
     spans = [region.temperature, region.pressure]
@@ -161,14 +173,30 @@ def _one_phase(source: ExportedTable, form: Format, given: Mapping[str, object],
     else:
         job, written = make(spans)
     _require_sound(source, job.values)
-    status = source.status(job.temperature.nodes(), job.pressure.nodes()[:, None])[~job.values["beyond"]]
+    statuses = source.statuses(job.temperature.nodes(), job.pressure.nodes()[:, None])
+    stable = ~job.values["beyond"]
+    statuses = {name: np.where(each < Status.UNDEFINED, each, Status.VALID)[stable] for name, each in statuses.items()}
     size = f"; {job.temperature.points} by {job.pressure.points} points" if form.has_points else ""
     assumed = [_VAPOR_ASSUMED] if phase is None and job.values["beyond"].any() else []
     return written._replace(
         notes=[job.state() + size, *written.notes],
-        caveats=lambda: [*assumed, *status_caveats(status), *written.caveats()],
+        caveats=lambda: [
+            *assumed,
+            *_spinodal_caveats(job),
+            *status_caveats(statuses["status"], statuses),
+            *written.caveats(),
+        ],
         beyond=written.beyond or share_beyond_saturation(job.values["beyond"]),
     )
+
+
+def _spinodal_caveats(job: Job) -> list[str]:
+    if not (count := np.count_nonzero(job.values.get("falls_short", False))):
+        return []
+    return [
+        f"{count:,} nodes within {job.source.metastable:g} K of saturation lie near or beyond the spinodal, "
+        "so they are not the equation's"
+    ]
 
 
 def _require_sound(source: ExportedTable, values: ValuesByName) -> None:

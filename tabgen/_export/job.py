@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class Written(NamedTuple):
     notes: Sequence[str] = ()
     caveats: Callable[[], list[str]] = list
     beyond: str = ""  # how many nodes lie beyond saturation, where they are not the job's
+    settings: Sequence[str] = ()  # lines for the solver's own config
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Job:
     energy: str  # "enthalpy" or "internal_energy"
     values: ValuesByName  # [pressure, temperature]
     probes: ValuesByName  # the same, densely, and NaN beyond the phase's saturation line
+    file_name: str
 
     def state(self) -> str:
         phase = "supercritical" if self.pressure.low >= self.source.critical_pressure else self.phase.name.lower()
@@ -55,12 +57,18 @@ def share_beyond_saturation(beyond: Array, treatment: str = "continued") -> str:
     return f"{np.count_nonzero(beyond):,} of {beyond.size:,} nodes ({beyond.mean():.0%}) {treatment} beyond saturation"
 
 
-def status_caveats(status: Array) -> list[str]:
-    return [
-        f"{np.mean(status == each):.1%} of the nodes are {each.name.lower()}"
-        for each in Status
-        if each != Status.VALID and (status == each).any()
-    ]
+def status_caveats(status: Array, of_properties: Mapping[str, Array] | None = None) -> list[str]:
+    """`of_properties` holds the statuses of viscosity and conductivity, to name what is flagged."""
+    caveats = []
+    for each in (each for each in Status if each != Status.VALID and (status == each).any()):
+        own = [
+            name.removesuffix("_status").replace("_", " ")
+            for name, values in (of_properties or {}).items()
+            if name != "status" and (values[status == each] == each).any()
+        ]
+        cause = f" in {' and '.join(own)}" if own else ""
+        caveats.append(f"{np.mean(status == each):.1%} of the nodes are {each.name.lower()}{cause}")
+    return caveats
 
 
 def harmless(text: object) -> str:

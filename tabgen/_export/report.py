@@ -29,6 +29,7 @@ class ExportReport(dict[str, float]):
             errors |= {name: max(error, errors.get(name, 0)) for name, error in written.errors.items()}
             state, *notes = written.notes
             lines = [*filter(None, [written.beyond]), *notes, "greatest relative error that the format adds:"]
-            lines += [f"  {name:30}{error:.1e}" for name, error in written.errors.items()]
-            parts += [f"Wrote {path}: {state}.", textwrap.indent("\n".join(lines), "  ")]
+            # "s" is SU2's name for entropy, which is listed already.
+            lines += [f"  {name:30}{error:.1e}" for name, error in written.errors.items() if name != "s"]
+            parts += [f"Wrote {path}: {state}.", textwrap.indent("\n".join(lines), "  "), *written.settings]
         return cls(errors, [Path(path) for path in files], "\n".join(parts))

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tabgen._export.accuracy import relative_error
+from tabgen._export.continuation import metastable_limit
 from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
 from tabgen._export.source import ExportedTable
+from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import GAS_CONSTANT, Array, Phase
 
 VARIABLES = [
@@ -38,25 +40,34 @@ _NEAREST_CRITICAL = 0.9  # of the critical pressure, for the saturation table
 _MOST_GLIDE = 0.5  # K; the format has one saturation temperature for each pressure
 
 
-def _limit(source: ExportedTable, pressure: Array) -> ValuesByName:
-    """The vapour's cold end at each pressure: the dew point or, above the critical pressure, the critical isotherm."""
-    dew = source.saturated(pressure, 1.0)
+def _limit(source: ExportedTable, pressure: Array, phase: Phase) -> ValuesByName:
+    """Where the solver clips each isobar: at saturation, or at the last metastable state.
+
+    Above the critical pressure it is the critical isotherm.
+    """
+    line = source.saturated(pressure, 1.0 if phase == Phase.VAPOR else 0.0)
+    is_below = pressure < source.critical_pressure
+    if source.metastable and is_below.any():
+        metastable = metastable_limit(source.models, pressure[is_below], phase, source.metastable)
+        for name, values in line.items():
+            values[is_below] = metastable[name]
     beyond = source.at(source.critical_temperature + 1e-9, pressure)
-    if not (known := source.complete(beyond) | (pressure < source.critical_pressure)).all():
+    if not (known := source.complete(beyond) | is_below).all():
         exact = source.models.stable(np.full(np.count_nonzero(~known), source.critical_temperature), pressure[~known])
-        for name in dew:
+        for name in line:
             beyond[name][~known] = exact[name]
-    return {name: np.where(pressure < source.critical_pressure, dew[name], beyond[name]) for name in dew}
+    return {name: np.where(is_below, line[name], beyond[name]) for name in line}
 
 
 def across_saturation(source: ExportedTable, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
-    """A vapour's nodes below saturation hold the saturated vapour's values, as the format has it."""
+    """A vapour's nodes below its limit hold the values at that limit, as the format has it."""
     if phase == Phase.LIQUID:
         return source.continued(temperature, pressure, phase)
-    values = source.at(temperature, pressure)
-    limit = _limit(source, pressure)
-    below = (temperature <= limit["temperature"]) & (pressure < source.critical_pressure)
-    return {name: np.where(below, limit[name], values[name]) for name in limit} | {"beyond": below}
+    values = source.continued(temperature, pressure, phase) if source.metastable else source.at(temperature, pressure)
+    limit = _limit(source, pressure, phase)
+    clipped = (temperature <= limit["temperature"]) & (pressure < source.critical_pressure)
+    held = {name: np.where(clipped, limit[name], values[name]) for name in limit}
+    return values | held | {"beyond": clipped | values.get("beyond", False)}
 
 
 def _errors(job: Job) -> dict[str, float]:
@@ -67,7 +78,7 @@ def _errors(job: Job) -> dict[str, float]:
 
 
 def write(job: Job) -> Written:
-    treatment = "clipped" if job.phase == Phase.VAPOR else "continued"
+    treatment = "clipped" if job.phase == Phase.VAPOR and not job.source.metastable else "continued"
     return Written(lambda: _text(job), _errors(job), beyond=share_beyond_saturation(job.values["beyond"], treatment))
 
 
@@ -98,11 +109,9 @@ def _text(job: Job) -> str:
     source, temperature, pressure = job.source, job.temperature, job.pressure
     name = re.sub(r"\W|_", "", job.name)[:8] or "FLUID"
     saturation = _saturation_table(job)
-    limit = (
-        _limit(source, pressure.nodes())
-        if job.phase == Phase.VAPOR
-        else {key: each[:, 0] for key, each in job.values.items()}
-    )
+    limit = _limit(source, pressure.nodes(), job.phase)
+    if not source.complete(limit).all():
+        raise InputError("pressure: the format needs the saturated state at each pressure, and one of these has none.")
     triple = [
         float(source.x @ np.atleast_1d(source.table.attrs[f"triple_{key}s"])) for key in ("pressure", "temperature")
     ]
@@ -119,7 +128,7 @@ def _text(job: Job) -> str:
         ),
         "TMIN_SATURATION": saturation[1][0] if saturation else 0.0,
         "TMAX_SATURATION": saturation[1][-1] if saturation else 0.0,
-        "SUPERCOOLING": 0.0,
+        "SUPERCOOLING": (source.metastable or 0.0) if job.phase == Phase.VAPOR else 0.0,
         "P_CRITICAL": source.critical_pressure,
         "P_TRIPLE": triple[0],
         "T_CRITICAL": source.critical_temperature,

@@ -18,7 +18,9 @@ from tabgen._lookup.query import axes_of, parse_query
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import converted, match_fractions, with_rest
 from tabgen._vocabulary.errors import InputError, TableError
-from tabgen._vocabulary.variables import TRANSPORT, Array, Phase, Status
+from tabgen._vocabulary.variables import TRANSPORT, Array, Phase
+
+STATUSES = ["status", *(f"{name}_status" for name in TRANSPORT)]
 
 
 class ExportedTable:
@@ -28,7 +30,10 @@ class ExportedTable:
         fractions: Mapping[str, object],
         variables: Sequence[str],
         if_present: Sequence[str] = (),
+        metastable: float | None = None,
     ) -> None:
+        """`metastable` is how many kelvins beyond saturation the user wants the equation followed."""
+        self.metastable = metastable
         self.table = table
         self.layout = layout_of(table)
         if self.layout.pair[1] == "quality":
@@ -97,9 +102,9 @@ class ExportedTable:
         """The stable states; NaN outside the table."""
         return self.look_up([*self.variables, "phase"], **self._state(temperature, pressure))
 
-    def status(self, temperature: Array, pressure: Array) -> Array:
-        status = self.look_up(["status"], **self._state(temperature, pressure))["status"]
-        return np.where(status < Status.UNDEFINED, status, Status.VALID)
+    def statuses(self, temperature: Array, pressure: Array) -> ValuesByName:
+        names = [name for name in STATUSES if name in self.table.variables]
+        return self.look_up(names, **self._state(temperature, pressure))
 
     def saturated(self, pressure: Array, quality: float) -> ValuesByName:
         """From the models where the table does not reach the line."""
@@ -120,15 +125,20 @@ class ExportedTable:
         return self.complete(values) & ((values["phase"] == phase) | above_envelope)
 
     def continued(self, temperature: Array, pressure: Array, phase: Phase) -> ValuesByName:
-        """One phase, on either side of its saturation line. `beyond` marks the far side."""
+        """One phase, on either side of its saturation line. `beyond` marks the far side.
+
+        `falls_short` marks the states that were asked to be metastable, but are too near the spinodal or past it.
+        """
         found = self.at(temperature, pressure)
         temperature, pressure = np.broadcast_arrays(temperature, pressure)
         beyond = ~self.in_phase(found, phase)
+        falls_short = np.zeros(beyond.shape, bool)
         if beyond.any():
-            more = continuation.continued(self.models, temperature[beyond], pressure[beyond], phase)
+            more = continuation.continued(self.models, temperature[beyond], pressure[beyond], phase, self.metastable)
+            falls_short[beyond] = more["falls_short"]
             for name in self.variables:
                 found[name][beyond] = more[name]
-        return found | {"beyond": beyond}
+        return found | {"beyond": beyond, "falls_short": falls_short}
 
     def probes(self, temperature: Span, pressure: Span, phase: Phase) -> ValuesByName:
         """The states against which an export's error is measured."""

@@ -1,9 +1,12 @@
 """A real solver on exported properties of R454B, liquid and vapour, against exact solutions."""
 
+import re
+import shutil
+
 import numpy as np
 import pytest
-from foam import FREE, Duct, fixed, heater, needs_openfoam
-from helpers import K, close
+from foam import FREE, Case, Duct, fixed, heater, needs_openfoam, needs_v2412
+from helpers import ROOT, K, close
 from scipy.integrate import cumulative_trapezoid
 
 import tabgen
@@ -56,3 +59,25 @@ def test_heated_duct(table, tmp_path, state, energy, heat):
     close(result("T")[-1], outlet.temperature, 0, 0.02)
     cells = tabgen.properties("R454B", temperature=result("T"), pressure=pressure)
     close([result("thermo:rho"), result("thermo:mu")], [cells.density, cells.viscosity], 1e-4)
+
+
+@needs_v2412
+@pytest.mark.slow
+def test_an_iteration_that_diverges_is_warned_of_and_the_cure_works(table, tmp_path):
+    case = Case(shutil.copytree(ROOT / "examples" / "openfoam" / "gas-cooler", tmp_path / "case"))
+    with pytest.warns(tabgen.TabgenWarning, match=r"can diverge.*equations \{ h 0.9; \}"):
+        table("default CO2").tabgen.export(
+            case.folder / "constant/thermophysicalProperties",
+            "openfoam-com",
+            temperature=(285, 370, 400),
+            pressure=90e5,
+        )
+    control = case.folder / "system/controlDict"
+    control.write_text(re.sub(r"libs .*libtabgen.*", "", control.read_text()))
+    case.run("blockMesh")
+    status, printed = case.attempt("rhoSimpleFoam")
+    assert status != 0 and "Maximum number of iterations" in printed
+    with (case.folder / "system/fvSolution").open("a") as settings:
+        settings.write("relaxationFactors { equations { h 0.9; } }")
+    case.run("rhoSimpleFoam")
+    assert 285 < case.read("T").min() < 305

@@ -16,6 +16,7 @@ from tabgen._export.accuracy import relative_error
 from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written
 from tabgen._export.openfoam.dictionary import Classes, dictionary, numbers
+from tabgen._export.openfoam.iteration import failing_pressures
 from tabgen._vocabulary.variables import Array
 
 VARIABLES = ["density", "enthalpy", "cp", "viscosity", "thermal_conductivity"]
@@ -23,6 +24,7 @@ _STANDARD_TEMPERATURE = 298.15
 _COEFFICIENTS, _FITTED_POINTS = 8, 401
 _LEAST_DIFFERENCE = 1e-3  # K, over which the solver's differences of enthalpy must still be right
 _HARMLESS_SCALING = 0.005
+_CHANGES = (1, 5, *range(10, 201, 10))  # K, of a cell's temperature in one step; a steady solver's first are large
 Curve = Callable[[Array], Array]
 
 
@@ -62,6 +64,30 @@ def _wall_caveats(job: Job, scaling: Array) -> list[str]:
     ]
 
 
+def _iteration_caveats(job: Job, line: Line, curves: dict[str, Curve], integral: Curve) -> list[str]:
+    by_enthalpy = job.energy == "enthalpy"
+    flow_work = {(True, True): 1, (False, False): -1}.get((line.adds_flow_work, by_enthalpy), 0) * job.pressure.low
+
+    def energy(state: tuple[Array, Array]) -> Array:
+        return integral(state[1]) + flow_work / curves["rho"](state[1])
+
+    def slope(state: tuple[Array, Array]) -> Array:
+        return curves["Cp"](state[1])
+
+    nodes = job.temperature._replace(points=_FITTED_POINTS).nodes()
+    for size in _CHANGES:
+        for change in (-size, size):
+            starts = nodes[(nodes + change > nodes[0]) & (nodes + change < nodes[-1])]
+            with np.errstate(all="ignore"):
+                if failing_pressures(energy, slope, np.zeros(starts.size), starts, change).size:
+                    return [
+                        f"where a cell changes by {size:g} K in one step, OpenFOAM's iteration for temperature can "
+                        "diverge. Relax the energy in system/fvSolution, as in relaxationFactors { equations { "
+                        f"{'h' if by_enthalpy else 'e'} 0.9; }} }}, take shorter time steps, or use openfoam-library"
+                    ]
+    return []
+
+
 def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, entries: dict[str, str]) -> Written:
     temperature = job.probes["at_temperature"]
     at = {key: curve(temperature) for key, curve in curves.items()}
@@ -81,8 +107,11 @@ def _written(job: Job, line: Line, curves: dict[str, Curve], integral: Curve, en
         notes.append("kappa is scaled, so that the solver's diffusion of energy is the true heat conduction.")
         if line is FOUNDATION_POLYNOMIALS:
             notes.append("Keep the default thermophysical transport model; for Fourier, export energy=internal_energy.")
-    caveats = _wall_caveats(job, 1 / factor)
-    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes, lambda: caveats)
+
+    def caveats() -> list[str]:
+        return _wall_caveats(job, 1 / factor) + _iteration_caveats(job, line, curves, integral)
+
+    return Written(lambda: dictionary(job, line.classes, entries, formation, notes), errors, notes, caveats)
 
 
 def tables(line: Line, job: Job) -> Written:

@@ -32,10 +32,11 @@ energy      {energy};
 table       "<constant>/{table}";
 {fractions}outside     stop;  // or clamp, which takes the table's edge and counts the cells at each step
 writePhases no;  // yes writes the fields quality and voidFraction
+wrongBoundaries stop;  // or warn, if a boundary condition takes the fluid for a perfect gas
 """
 _STEPS = """\
 Wrote {folder}: a thermo library for OpenFOAM.com, and {table} from {low:.5g} to {high:.5g} K.
-  1. Build it with `wmake libso {folder}`, or where there is no wmake, `bash {folder}/build.sh`.
+  1. Build it with `bash {folder}/build.sh`, in a shell that can run OpenFOAM.
   2. Copy thermophysicalProperties and {table} into the case's constant folder.
   3. Add to its system/controlDict: libs ("libtabgenThermo.so");"""
 

@@ -6,6 +6,7 @@ from scipy.interpolate import RegularGridInterpolator
 from tabgen._export.accuracy import relative_error
 from tabgen._export.job import Job, Written
 from tabgen._export.openfoam.dictionary import Classes, dictionary, numbers
+from tabgen._export.openfoam.iteration import failing_pressures
 from tabgen._vocabulary.variables import Array
 
 _KEYS = {"rho": "density", "Cp": "cp", "Cv": "cv", "mu": "viscosity", "kappa": "thermal_conductivity"}
@@ -14,7 +15,6 @@ _LEAST_SLOPE = 0.6  # of the energy's own; Newton's method diverges below a half
 _CHANGES = (0.1, 1.0, 5.0, 20.0)  # K, of a cell's temperature in one step; a steady solver's first are large
 _ROOM = 10.0  # K beside the ends of the range, so that an ordinary overshoot is no failure
 _FOURIER = "In constant/thermophysicalTransport, choose the model Fourier, or eddyDiffusivity if turbulent."
-_TOLERANCE, _MOST_STEPS = 1e-4, 100  # OpenFOAM's
 
 
 def _slope_for_iteration(job: Job, energy: Array, heat_capacity: Array) -> Array:
@@ -31,16 +31,7 @@ def _highest_failing_pressure(job: Job, energy: Array, slope: Array, change: flo
     margin = min(3 * abs(change), abs(change) + _ROOM)
     starts = starts[(starts > job.temperature.low + margin) & (starts < job.temperature.high - margin)]
     pressure, temperature = (each.ravel() for each in np.meshgrid(job.probes["at_pressure"][::2], starts))
-    goal = energy_at((pressure, temperature + change))
-    for _ in range(_MOST_STEPS):
-        if not pressure.size:
-            break
-        step = (goal - energy_at((pressure, temperature))) / slope_at((pressure, temperature))
-        going = ~(np.abs(step) <= _TOLERANCE * temperature)
-        pressure = pressure[going]
-        temperature = (temperature + step)[going]
-        goal = goal[going]
-    return float(pressure.max(initial=0))
+    return float(failing_pressures(energy_at, slope_at, pressure, temperature, change).max(initial=0))
 
 
 def _iteration_caveats(job: Job, energy: Array, slope: Array) -> list[str]:
