@@ -1,4 +1,4 @@
-"""A solver's step and a rank's memory on the thermo library, beside perfectGas. It needs Debian's OpenFOAM."""
+"""A solver's step and a rank's memory on the thermo library, beside perfectGas. It needs the OpenFOAM of the tests."""
 
 import re
 import shutil

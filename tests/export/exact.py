@@ -36,9 +36,8 @@ def star_pressure(left, right):
     )
 
 
-def choked_mass_flux(pressure, temperature, speed):
-    """The greatest on the isentrope from an inlet."""
-    pressures = np.linspace(pressure, 0.4 * pressure, 4001)
-    entropy = co2("S", P=pressure, T=temperature)
-    drop = co2("H", P=pressure, T=temperature) - co2("H", P=pressures, S=entropy)
-    return np.max(co2("D", P=pressures, S=entropy) * np.sqrt(speed**2 + 2 * drop))
+def choked_mass_flux(pressure, **second):
+    """The greatest on the isentrope from a total state."""
+    pressures = np.linspace(pressure, 0.4 * pressure, 4001)[1:]
+    drop = co2("H", P=pressure, **second) - co2("H", P=pressures, S=co2("S", P=pressure, **second))
+    return np.max(co2("D", P=pressures, S=co2("S", P=pressure, **second)) * np.sqrt(2 * drop))

@@ -6,9 +6,14 @@ import shutil
 import subprocess
 
 import numpy as np
-import pytest
+from programs import OPENFOAM, needs
 
-needs_openfoam = pytest.mark.skipif(not shutil.which("rhoSimpleFoam"), reason="OpenFOAM is not installed")
+needs_openfoam = needs(OPENFOAM.exists() or shutil.which("rhoSimpleFoam"), "OpenFOAM")
+needs_v2412 = needs(OPENFOAM.exists(), "conda-forge's OpenFOAM")
+DEBIANS = {"WM_PROJECT_DIR": "/usr/share/openfoam"}
+# The part of what `micromamba activate` sets that matters here.
+CONDAS = {"WM_PROJECT_DIR": str(OPENFOAM), "FOAM_MPI": "sys-mpich", "PATH": f"{OPENFOAM}/bin:{os.environ['PATH']}"}
+USUAL = CONDAS if OPENFOAM.exists() else DEBIANS
 FREE = "zeroGradient"
 _DIMENSIONS = {"T": "0 0 0 1", "p": "1 -1 -2 0", "U": "0 1 -1 0", "h": "0 2 -2 0", "e": "0 2 -2 0"}
 _TIGHT = "tolerance 1e-13; relTol 0;"
@@ -26,8 +31,8 @@ def heater(energy, watts):
 
 
 class Case:
-    def __init__(self, folder, library=""):
-        self.folder, self.library = folder, library
+    def __init__(self, folder, library="", installation=USUAL):
+        self.folder, self.library, self.installation = folder, library, installation
 
     def write(self, name, text, kind="dictionary"):
         path = self.folder / name
@@ -37,7 +42,7 @@ class Case:
     def attempt(self, *words):
         """The exit status and all that was printed. Floating-point traps are on."""
         settings = {"PWD": str(self.folder), "LD_LIBRARY_PATH": str(self.library), "FOAM_SIGFPE": "true"}
-        environment = {"WM_PROJECT_DIR": "/usr/share/openfoam", **os.environ, **settings}
+        environment = {**os.environ, **self.installation, **settings}
         done = subprocess.run(words, cwd=self.folder, env=environment, capture_output=True, text=True)
         return done.returncode, done.stdout + done.stderr
 
@@ -49,7 +54,10 @@ class Case:
     def run_on_two_ranks(self, solver):
         self.write("system/decomposeParDict", "numberOfSubdomains 2; method simple; coeffs { n (2 1 1); }")
         self.run("decomposePar")
-        printed = self.run("mpirun", "--allow-run-as-root", "--oversubscribe", "-np", "2", solver, "-parallel")
+        options = ["--allow-run-as-root", "--oversubscribe"]  # for Open MPI
+        if self.installation is CONDAS:  # it looks for its MPI layer in a folder that it does not have
+            options = ["-genv", "LD_PRELOAD", str(next(OPENFOAM.glob("lib/mpich*/libPstream.so")))]
+        printed = self.run("mpirun", *options, "-np", "2", solver, "-parallel")
         self.run("reconstructPar", "-latestTime")
         return printed
 
@@ -67,8 +75,8 @@ class Case:
 class Duct(Case):
     """A line of cells from `inlet` to `outlet`, 1 m long and 1 m2 in section."""
 
-    def __init__(self, folder, cells, library="", across=1):
-        super().__init__(folder, library)
+    def __init__(self, folder, cells, library="", across=1, installation=USUAL):
+        super().__init__(folder, library, installation)
         self.sides = "empty" if across == 1 else "symmetry"
         self.x = (np.arange(cells) + 0.5) / cells
         self.write("constant/turbulenceProperties", "simulationType laminar;")

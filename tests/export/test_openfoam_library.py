@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 import sys
 
 import exact
@@ -11,8 +10,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from exact import co2
-from foam import FREE, Case, Duct, fixed, heater, needs_openfoam
+from foam import DEBIANS, FREE, USUAL, Case, Duct, fixed, heater, needs_openfoam
 from helpers import ROOT, K, close
+from programs import needs
 from scipy.optimize import brentq
 
 import tabgen
@@ -22,17 +22,20 @@ NO_SOURCE = 3  # build.sh's exit status
 R454C = 0.215  # of R32 by mass
 
 
-@pytest.fixture(scope="session")
-def library(shared_folder, table_path):
-    folder = shared_folder / "thermo-library"
+def built(folder, table_path, installation):
     with filelock.FileLock(f"{folder}.lock"):
         if not (folder / "libtabgenThermo.so").exists():
             xr.open_dataset(table_path("default CO2")).tabgen.export(folder, "openfoam-library")
-            done = subprocess.run(["bash", folder / "build.sh"], capture_output=True, text=True)
-            if done.returncode == NO_SOURCE:
+            status, printed = Case(folder, installation=installation).attempt("bash", "build.sh")
+            if status == NO_SOURCE:
                 pytest.skip("apt cannot download OpenFOAM's source package, which holds its headers")
-            assert done.returncode == 0 and "warning" not in done.stderr, done.stderr[-3000:]
+            assert status == 0 and "warning" not in printed, printed[-3000:]
     return folder
+
+
+@pytest.fixture(scope="session")
+def library(shared_folder, table_path):
+    return built(shared_folder / "thermo-library", table_path, USUAL)
 
 
 @pytest.fixture
@@ -47,8 +50,12 @@ def duct(tmp_path, library):
 
 @pytest.fixture
 def example(tmp_path, library):
-    def ran(name, solver):
+    def ran(name, solver, changes=()):
         case = Case(shutil.copytree(ROOT / "examples" / "openfoam" / name, tmp_path / name), library)
+        for file, old, new in changes:
+            text = (case.folder / file).read_text()
+            assert old in text
+            (case.folder / file).write_text(text.replace(old, new))
         shutil.copy(library / "CO2.nc", case.folder / "constant")
         case.run("blockMesh")
         case.run(solver)
@@ -206,12 +213,121 @@ def test_a_weak_wave_in_a_pressure_based_solver(duct):
     close(case.read("p")[225:275], exact.star_pressure(*states), 5e-4)
 
 
+def assert_choked(case, pressure, **second):
+    """The outflow is not compared with the inflow alone, since both would follow a wrong inlet."""
+    ends, widths = [0, -1], [5.0, 1.5]  # in throats
+    fluxes = case.read("rho")[ends] * case.read("U")[ends, 0] * widths
+    close(fluxes, exact.choked_mass_flux(pressure, **second), 0.015)
+
+
 def test_the_flashing_nozzle(example):
     case = example("flashing-nozzle", "rhoPimpleFoam")
-    inflow, outflow, throat = -case.read("phi", "inlet"), case.read("phi", "outlet"), 1e-6
-    speed = inflow.item() / (5 * throat * co2("D", P=80e5, T=290))
-    close([inflow / throat, outflow / throat], exact.choked_mass_flux(80e5, 290, speed), 0.015)
+    assert_choked(case, 80e5, T=290)
     assert case.read("quality")[0] == 0 and case.read("voidFraction")[-1] > 0.3
+
+
+SUPERCRITICAL = [("0/p", "80e5", "100e5"), ("0/T", "T0 290", "T0 310")]
+WET = [("0/p", "80e5", "50e5"), ("0/T", "T0 290", "h0 uniform 330e3"), ("system/controlDict", "0.005", "0.009")]
+COARSE = [("system/blockMeshDict", "(100 1 1)", "(50 1 1)"), ("system/blockMeshDict", "(60 1 1)  s", "(30 1 1) s")]
+DENSITY_BASED = [
+    ("constant/thermophysicalProperties", "tabgenRho", "tabgenPsi"),
+    ("constant/thermophysicalProperties", "sensibleEnthalpy", "sensibleInternalEnergy"),
+    (
+        "system/fvSchemes",
+        "{ default linear; }",
+        '{ default linear; "reconstruct\\((rho|T)\\)" vanLeer; reconstruct(U) vanLeerV; }',
+    ),
+    (
+        "system/fvSolution",
+        '"(p|U|h).*" { solver PBiCGStab; preconditioner DILU;',
+        '"(U|e).*" { solver PCG; preconditioner DIC;',
+    ),
+    ("system/controlDict", "0.8;", "0.3;"),
+]
+
+
+@pytest.mark.parametrize(
+    ("solver", "changes", "total"),
+    [
+        ("rhoPimpleFoam", SUPERCRITICAL, {"pressure": 100e5, "T": 310}),
+        ("rhoPimpleFoam", WET, {"pressure": 50e5, "H": 330e3}),
+        ("rhoCentralFoam", SUPERCRITICAL + DENSITY_BASED, {"pressure": 100e5, "T": 310}),
+        ("rhoCentralFoam", DENSITY_BASED, {"pressure": 80e5, "T": 290}),
+    ],
+    ids=["supercritical", "two phases", "supercritical by density", "flashing by density"],
+)
+def test_a_nozzle_from_a_total_state(example, solver, changes, total):
+    assert_choked(example("flashing-nozzle", solver, changes + COARSE), **total)
+
+
+def total_inlet(case):
+    case.field("p", 49e5, "tabgenTotalPressure; p0 uniform 50e5", fixed(49e5))
+    case.field("T", 340, "tabgenTotalTemperature; T0 constant 340")
+    case.field("U", "(50 0 0)")
+    case.schedule(300, 1e-3)
+
+
+def test_a_total_inlet_lies_on_the_isentrope_on_two_ranks_and_after_a_restart(duct):
+    case = duct(20)
+    total_inlet(case)
+    case.run_on_two_ranks("rhoPimpleFoam")
+    case.schedule(600, 1e-3)
+    case.run("rhoPimpleFoam")
+    entropy = co2("S", P=50e5, T=340)
+    close(case.read("T"), co2("T", P=49e5, S=entropy), 0, 0.005)
+    close(case.read("U")[:, 0], np.sqrt(2 * (co2("H", P=50e5, T=340) - co2("H", P=49e5, S=entropy))), 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "inlet", "message"),
+    [
+        ("T", fixed(340), "needs both tabgenTotalPressure and tabgenTotalTemperature"),
+        ("T", "tabgenTotalTemperature; T0 340; h0 4e5", "either T0 or h0"),
+        ("T", "tabgenTotalTemperature; T0 900", "total state of the patch inlet.*temperature is too high"),
+    ],
+)
+def test_a_wrong_total_inlet_is_named(duct, name, inlet, message):
+    case = duct(5)
+    total_inlet(case)
+    case.field(name, 340, inlet)
+    status, printed = case.attempt("rhoPimpleFoam")
+    assert status != 0 and re.search(message, printed, re.S), printed[-1000:]
+
+
+def test_a_condition_for_a_perfect_gas_stops_a_new_case_and_warns_in_an_old_one(duct, library):
+    case = duct(5)
+    total_inlet(case)
+    case.field("p", 49e5, "totalPressure; psi thermo:psi; gamma 1.3; p0 uniform 50e5", fixed(49e5))
+    case.field("T", 340, "totalTemperature; gamma 1.3; T0 uniform 340")
+    case.schedule(3, 1e-4)
+    printed = case.run("rhoPimpleFoam")
+    # Once at the start, and once at the write.
+    assert printed.count("Use tabgenTotalPressure") == printed.count("Use tabgenTotalTemperature") == 2
+    for name in ("thermophysicalProperties", "CO2.nc"):
+        shutil.copy(library / name, case.folder / "constant")
+    status, printed = case.attempt("rhoPimpleFoam")
+    assert status != 0 and "totalPressure for p on the patch inlet takes the fluid for a perfect gas" in printed
+
+
+def test_a_run_says_once_that_it_has_entered_flagged_states(duct):
+    case = duct(20)
+    heated(case, 50e5, 330, 50e3)
+    assert "the run has states" not in case.run("rhoSimpleFoam")
+    tabgen.table("R41").tabgen.export(case.folder / "constant", "openfoam-library")
+    case.schedule(400)
+    shutil.rmtree(case.folder / "200")
+    assert case.run("rhoSimpleFoam").count("the run has states that are predicted") == 1
+
+
+@needs(shutil.which("rhoSimpleFoam", path="/usr/bin"), "Debian's OpenFOAM")
+def test_debians_openfoam_builds_it_and_runs_a_total_inlet(shared_folder, table_path, tmp_path):
+    library = built(shared_folder / ("thermo-library" if USUAL is DEBIANS else "for-debian"), table_path, DEBIANS)
+    case = Duct(tmp_path, 20, library, installation=DEBIANS)
+    case.on_table(library / "CO2.nc")
+    total_inlet(case)
+    case.schedule(600, 1e-3)
+    assert "1912" in case.run("rhoPimpleFoam")
+    close(case.read("T"), co2("T", P=49e5, S=co2("S", P=50e5, T=340)), 0, 0.005)
 
 
 def test_the_gas_cooler(example):

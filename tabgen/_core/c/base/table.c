@@ -134,7 +134,7 @@ enum { FIRST_SQUARED, FIRST_TIMES_SECOND, SECOND_SQUARED, SECOND_ORDER_TERMS };
  * the cache. */
 struct guess {
     float given[2], point[2];
-    float slopes[2][2];                     /* [coordinate][given quantity] */
+    float slopes[2][2];                      /* [coordinate][given quantity] */
     float curvatures[2][SECOND_ORDER_TERMS]; /* [coordinate][term] */
     int region, unused;
 };

@@ -3,6 +3,7 @@
 #include "addToRunTimeSelectionTable.H"
 #include "basicThermo.H"
 #include "fvPatchFieldMapper.H"
+#include "tabgenTotalFvPatchScalarFields.H"
 
 namespace Foam {
 
@@ -14,6 +15,13 @@ void tabgenEnergyFvPatchScalarField::updateCoeffs() {
     const label patchi = patch().index();
     const scalarField &p = thermo.p().boundaryField()[patchi];
     auto &T = const_cast<fvPatchScalarField &>(thermo.T().boundaryField()[patchi]);
+    if (isA<tabgenTotalTemperature>(T)) {
+        valueFraction() = tabgenInflow(patch());
+        refValue() = refCast<const tabgenTotalTemperature>(T).staticEnergy();
+        refGrad() = 0;
+        mixedFvPatchScalarField::updateCoeffs();
+        return;
+    }
     T.evaluate();
     const scalarField slope(thermo.Cpv(p, T, patchi));
 

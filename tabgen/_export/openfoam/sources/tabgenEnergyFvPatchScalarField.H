@@ -1,4 +1,4 @@
-// The energy on a patch whose temperature has a gradient or a mixed condition. Nobody writes it into a case.
+// The energy on a patch whose temperature has a gradient, a mixed or a total condition. Nobody writes it into a case.
 //
 // OpenFOAM's own conditions turn the ambient temperature into an energy, and then divide by the local Cp, which loses
 // heat wherever Cp varies. This one passes on the gradient of temperature, so the heat is the one that T's condition

@@ -39,24 +39,18 @@ enum Variable {
     VARIABLES
 };
 
-// Whether a setting is the alternative. Without the setting it is not.
-bool chooses(const dictionary &settings, const word &key, const word &usual, const word &alternative) {
-    const word chosen = settings.getOrDefault<word>(key, usual);
-    if (chosen != usual && chosen != alternative) {
-        FatalIOErrorInFunction(settings) << key << " is " << chosen << "; expected " << usual << " or " << alternative
-                                         << exit(FatalIOError);
-    }
-    return chosen == alternative;
-}
+enum OnIsentrope { ISENTROPE_DENSITY, ISENTROPE_ENTHALPY, ISENTROPE_ENTROPY, ISENTROPE_VARIABLES };
+const int MOST_ISENTROPE_STEPS = 30;
+const scalar ISENTROPE_TOLERANCE = 1e-9; // relative, in pressure
 
-tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, bool byEnthalpy, int variables) {
+fileName pathOf(const dictionary &settings, const fileName &caseFolder) {
     fileName path(settings.get<fileName>("table"));
     path.expand();
-    if (!path.isAbsolute()) {
-        path = caseFolder / path;
-    }
-    const scalarList fractions(settings.getOrDefault<scalarList>("fractions", scalarList()));
-    const char *names[VARIABLES];
+    return path.isAbsolute() ? path : caseFolder / path;
+}
+
+std::vector<const char *> variableNames(bool byEnthalpy, int variables) {
+    std::vector<const char *> names(VARIABLES);
     names[TEMPERATURE] = "temperature";
     names[PRESSURE] = "pressure";
     names[DENSITY] = "density";
@@ -75,19 +69,8 @@ tabgen_table *openTable(const dictionary &settings, const fileName &caseFolder, 
     names[VAPOR_VISCOSITY] = "vapor_viscosity";
     names[LIQUID_CONDUCTIVITY] = "liquid_thermal_conductivity";
     names[VAPOR_CONDUCTIVITY] = "vapor_thermal_conductivity";
-
-    tabgen_table *table = nullptr;
-    char message[400];
-    if (tabgen_open_at(path.c_str(), variables, names, int(fractions.size()), fractions.cdata(), &table, message,
-                       sizeof message)) {
-        FatalIOErrorInFunction(settings) << "Cannot use the table " << path << ": " << message << exit(FatalIOError);
-    }
-    if (tabgen_fraction_count(table)) {
-        FatalIOErrorInFunction(settings) << "The table " << path << " runs over composition. Give fractions ( ... ), "
-                                         << "starting with " << tabgen_axis_name(table, 1) << exit(FatalIOError);
-    }
-    Info << "tabgen: " << tabgen_fluid_name(table) << " from " << path << endl;
-    return table;
+    names.resize(variables);
+    return names;
 }
 
 bool hasTwoPhases(const double *values) {
@@ -111,11 +94,38 @@ scalar between(scalar liquid, scalar vapor, scalar share) {
 
 } // namespace
 
+bool tabgenChooses(const dictionary &settings, const word &key, const word &usual, const word &alternative) {
+    const word chosen = settings.getOrDefault<word>(key, usual);
+    if (chosen != usual && chosen != alternative) {
+        FatalIOErrorInFunction(settings) << key << " is " << chosen << "; expected " << usual << " or " << alternative
+                                         << exit(FatalIOError);
+    }
+    return chosen == alternative;
+}
+
+tabgenTable::Handle tabgenTable::open(const std::vector<const char *> &names) const {
+    const scalarList fractions(settings_.getOrDefault<scalarList>("fractions", scalarList()));
+    tabgen_table *table = nullptr;
+    char message[400];
+    if (tabgen_open_at(path_.c_str(), int(names.size()), names.data(), int(fractions.size()), fractions.cdata(), &table,
+                       message, sizeof message)) {
+        FatalIOErrorInFunction(settings_) << "Cannot use the table " << path_ << ": " << message << exit(FatalIOError);
+    }
+    if (tabgen_fraction_count(table)) {
+        FatalIOErrorInFunction(settings_) << "The table " << path_ << " runs over composition. Give fractions ( ... ), "
+                                          << "starting with " << tabgen_axis_name(table, 1) << exit(FatalIOError);
+    }
+    return Handle(table, tabgen_close);
+}
+
 tabgenTable::tabgenTable(const dictionary &settings, const fileName &caseFolder)
-    : byEnthalpy_(!chooses(settings, "energy", "sensibleEnthalpy", "sensibleInternalEnergy")),
-      clamps_(chooses(settings, "outside", "stop", "clamp")),
+    : settings_(settings), path_(pathOf(settings, caseFolder)),
+      byEnthalpy_(!tabgenChooses(settings, "energy", "sensibleEnthalpy", "sensibleInternalEnergy")),
+      clamps_(tabgenChooses(settings, "outside", "stop", "clamp")),
       writesPhases_(settings.getOrDefault("writePhases", false)), variables_(writesPhases_ ? VARIABLES : VARIABLES - 1),
-      table_(openTable(settings, caseFolder, byEnthalpy_, variables_), tabgen_close) {
+      table_(open(variableNames(byEnthalpy_, variables_))), statusTable_(open({"status"})),
+      isentropeTable_(nullptr, tabgen_close) {
+    Info << "tabgen: " << tabgen_fluid_name(table_.get()) << " from " << path_ << endl;
     double greatestPressure;
     tabgen_range(table_.get(), "pressure", &leastPressure_, &greatestPressure);
 }
@@ -232,6 +242,88 @@ label tabgenTable::lookUp(const tabgenRequest &request, const Receiver &receive)
         receive(start, states);
     }
     return clamped;
+}
+
+labelList tabgenTable::statuses(const tabgenRequest &request) const {
+    const bool isSwapped = request.given == tabgenRequest::pressureAndTemperature;
+    const scalarField &first = isSwapped ? request.second : request.first;
+    const scalarField &second = isSwapped ? request.first : request.second;
+    scalarField values(first.size());
+    tabgen_lookup_clamped(statusTable_.get(), pairOf(request.given), size_t(first.size()), first.cdata(),
+                          second.cdata(), nullptr, values.data(), nullptr, nullptr);
+    labelList found(values.size());
+    forAll(values, k) {
+        found[k] = std::isnan(values[k]) ? TABGEN_UNDEFINED : label(values[k]);
+    }
+    return found;
+}
+
+std::vector<double> tabgenTable::onIsentropes(int pair, const scalarField &first, const scalarField &second,
+                                              std::vector<int> &bounds) const {
+    if (!isentropeTable_) {
+        std::vector<const char *> names(ISENTROPE_VARIABLES);
+        names[ISENTROPE_DENSITY] = "density";
+        names[ISENTROPE_ENTHALPY] = "enthalpy";
+        names[ISENTROPE_ENTROPY] = "entropy";
+        isentropeTable_ = open(names);
+    }
+    std::vector<double> values(first.size() * ISENTROPE_VARIABLES);
+    bounds.resize(first.size());
+    tabgen_lookup_clamped(isentropeTable_.get(), pair, size_t(first.size()), first.cdata(), second.cdata(), nullptr,
+                          values.data(), nullptr, bounds.data());
+    return values;
+}
+
+tabgenTotalState tabgenTable::totalState(const tabgenRequest &request) const {
+    std::vector<int> bounds;
+    const std::vector<double> values =
+        request.given == tabgenRequest::pressureAndTemperature
+            ? onIsentropes(TABGEN_TEMPERATURE_PRESSURE, request.second, request.first, bounds)
+            : onIsentropes(TABGEN_PRESSURE_ENTHALPY, request.first, request.second, bounds);
+    tabgenTotalState total{request.first, request.first, request.first};
+    forAll(total.p, k) {
+        total.h[k] = values[k * ISENTROPE_VARIABLES + ISENTROPE_ENTHALPY];
+        total.s[k] = values[k * ISENTROPE_VARIABLES + ISENTROPE_ENTROPY];
+        if (bounds[k] || std::isnan(total.s[k])) {
+            stop(request, k, TABGEN_OUT_OF_RANGE, bounds[k]);
+        }
+    }
+    return total;
+}
+
+// Newton's method, with dh = dp/rho. A look-up by enthalpy and entropy would be less sure of a liquid's pressure.
+// Where the isentrope leaves the table, the last pressure inside it stands.
+tmp<scalarField> tabgenTable::staticPressure(const tabgenTotalState &total, const scalarField &kineticEnergy) const {
+    scalarField p(total.p), inside(total.p);
+    std::vector<int> bounds;
+    bool isConverged = false;
+    for (int steps = 0; steps < MOST_ISENTROPE_STEPS && !isConverged; steps++) {
+        const std::vector<double> values = onIsentropes(TABGEN_PRESSURE_ENTROPY, p, total.s, bounds);
+        isConverged = true;
+        forAll(p, k) {
+            const double *own = &values[k * ISENTROPE_VARIABLES];
+            scalar next = (p[k] + inside[k]) / 2;
+            if (!bounds[k] && !std::isnan(own[ISENTROPE_DENSITY])) {
+                inside[k] = p[k];
+                next = p[k] + own[ISENTROPE_DENSITY] * (total.h[k] - kineticEnergy[k] - own[ISENTROPE_ENTHALPY]);
+                next = min(max(next, p[k] / 2), total.p[k]);
+            }
+            isConverged = isConverged && mag(next - p[k]) <= ISENTROPE_TOLERANCE * p[k];
+            p[k] = next;
+        }
+    }
+    return tmp<scalarField>::New(inside);
+}
+
+tmp<scalarField> tabgenTable::staticEnergy(const tabgenTotalState &total, const scalarField &p) const {
+    std::vector<int> bounds;
+    const std::vector<double> values = onIsentropes(TABGEN_PRESSURE_ENTROPY, p, total.s, bounds);
+    auto energy = tmp<scalarField>::New(p.size());
+    forAll(p, k) {
+        const double *own = &values[k * ISENTROPE_VARIABLES];
+        energy.ref()[k] = own[ISENTROPE_ENTHALPY] - (byEnthalpy_ ? 0 : p[k] / own[ISENTROPE_DENSITY]);
+    }
+    return energy;
 }
 
 void tabgenTable::stop(const tabgenRequest &request, label index, int error, int bound) const {

@@ -3,6 +3,7 @@
 #include "inletOutletFvPatchFields.H"
 #include "mixedEnergyFvPatchScalarField.H"
 #include "tabgenEnergyFvPatchScalarField.H"
+#include "tabgenTotalFvPatchScalarFields.H"
 
 namespace Foam {
 
@@ -12,6 +13,7 @@ tabgenThermo<Base>::tabgenThermo(const fvMesh &mesh, const word &phaseName)
       he_(IOobject(this->phasePropertyName(table_.byEnthalpy() ? "h" : "e"), mesh.time().timeName(), mesh,
                    IOobject::READ_IF_PRESENT, IOobject::AUTO_WRITE),
           mesh, dimensionedScalar(dimEnergy / dimMass, Zero)),
+      warnings_(*this, std::is_same<Base, psiThermo>::value),
       Cp_(unread("thermo:Cp"), mesh, dimEnergy / dimMass / dimTemperature),
       gamma_(unread("thermo:gamma"), mesh, dimless), CpByCpv_(unread("thermo:CpByCpv"), mesh, dimless),
       kappa_(unread("thermo:kappa"), mesh, dimPower / dimLength / dimTemperature),
@@ -70,10 +72,11 @@ template <class Base> void tabgenThermo<Base>::followTemperaturesPatches(bool en
     forAll(patches, patchi) {
         const fvPatchScalarField &given = patches[patchi];
         const bool isFixed = isA<fixedValueFvPatchScalarField>(given) && !isA<fixedEnergyFvPatchScalarField>(given);
-        if (energyWasRead && (isFixed || isA<inletOutletFvPatchScalarField>(given))) {
+        const bool isTotal = isA<tabgenTotalTemperature>(this->T_.boundaryField()[patchi]);
+        if (energyWasRead && !isTotal && (isFixed || isA<inletOutletFvPatchScalarField>(given))) {
             continue;
         }
-        if (types[patchi] == gradientEnergyFvPatchScalarField::typeName ||
+        if (isTotal || types[patchi] == gradientEnergyFvPatchScalarField::typeName ||
             types[patchi] == mixedEnergyFvPatchScalarField::typeName) {
             types[patchi] = tabgenEnergyFvPatchScalarField::typeName;
         }
@@ -105,7 +108,10 @@ template <class Base> label tabgenThermo<Base>::store(const tabgenRequest &reque
 }
 
 template <class Base> label tabgenThermo<Base>::correctCells(tabgenRequest::Given given, Values first, Values second) {
-    return store({given, first, second, [this](label celli) { return cellName(celli); }}, CELLS);
+    const tabgenRequest cells{given, first, second, [this](label celli) { return cellName(celli); }};
+    const label clamped = store(cells, CELLS);
+    warnings_.check(table_, cells);
+    return clamped;
 }
 
 template <class Base> label tabgenThermo<Base>::correctPatches() {

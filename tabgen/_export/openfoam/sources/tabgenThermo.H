@@ -3,12 +3,14 @@
 #ifndef tabgenThermo_H
 #define tabgenThermo_H
 
+#include "psiThermo.H"
 #include "tabgenTable.H"
+#include "tabgenWarnings.H"
 #include "volFields.H"
 
 namespace Foam {
 
-template <class Base> class tabgenThermo : public Base {
+template <class Base> class tabgenThermo : public Base, public tabgenTableOwner {
     using Values = const scalarField &;
     using Cells = const labelList &;
     using Property = scalar tabgenState::*;
@@ -16,6 +18,9 @@ template <class Base> class tabgenThermo : public Base {
   public:
     tabgenThermo(const fvMesh &mesh, const word &phaseName);
 
+    const tabgenTable &table() const override {
+        return table_;
+    }
     word thermoName() const override {
         return this->type();
     }
@@ -155,6 +160,7 @@ template <class Base> class tabgenThermo : public Base {
     tmp<scalarField> at(Values p, Values T, Cells cells, Property property) const;
     tmp<scalarField> at(Values p, Values T, label patchi, Property property, const volScalarField &stored) const;
 
+    tabgenWarnings warnings_;
     volScalarField Cp_;
     volScalarField gamma_;
     volScalarField CpByCpv_;
