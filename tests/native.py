@@ -45,11 +45,18 @@ def compile_core(folder, compiler="cc", flags=("-O2",)):
     return subprocess.run([*words, "-c", "tabgen.c"], cwd=folder, capture_output=True, text=True)
 
 
-def link(folder, source, name, compiler="cc", flags=("-O2",)):
+def compile_standalone(folder, compiler="cc", flags=("-O2",)):
+    """Of an export in that folder."""
+    words = [compiler, "-std=c99", "-Wconversion", "-Wshadow", *STRICT, *flags, "-c", "tabgen.c"]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
+
+
+def link(folder, source, name, compiler="cc", flags=("-O2",), has_netcdf=True):
     sources = ["-std=c99", "-I.", PROGRAMS / source]
     if source.endswith(".f90"):
         compiler, sources = "gfortran", ["-std=f2008", "tabgen_table.f90", PROGRAMS / source]
-    libraries = [*netcdf_flags("libs"), "-lm", "-pthread"]
+    libraries = [*(netcdf_flags("libs") if has_netcdf else []), "-lm", "-pthread"]
     subprocess.run([compiler, *STRICT, *flags, *sources, "tabgen.o", *libraries, "-o", name], cwd=folder, check=True)
 
 

@@ -29,14 +29,14 @@ from tabgen._vocabulary.pairs import check_physical
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import CYCLE_INPUTS, CYCLE_RESULTS, VARIABLES, Array
 
-_WARMING_POTENTIALS = ("gwp_ar4", "gwp_ar6")
+_DT_DH_P_POTENTIALS = ("gwp_ar4", "gwp_ar6")
 
 
 class _Refrigerant(NamedTuple):
     name: str
     source: ValueSource
     fractions: dict[str, ArrayLike]  # without the last
-    constants: Sequence[str] = _WARMING_POTENTIALS
+    constants: Sequence[str] = _DT_DH_P_POTENTIALS
 
 
 def _of_a_table(table: xr.Dataset, fractions: dict[str, ArrayLike]) -> _Refrigerant:
@@ -46,7 +46,7 @@ def _of_a_table(table: xr.Dataset, fractions: dict[str, ArrayLike]) -> _Refriger
     fractions = without_last_fraction(fractions, grid.layout.spellings)
     parse_query(["pressure", "entropy", *fractions], axes_of(grid), "nan")
     source = table.tabgen._reader().source(linear=False, outside="nan")
-    constants = _WARMING_POTENTIALS if "constants" in table.attrs else ()  # which an earlier release's table lacks
+    constants = _DT_DH_P_POTENTIALS if "constants" in table.attrs else ()  # which an earlier release's table lacks
     return _Refrigerant(table.attrs.get("fluid", ""), source, fractions, constants)
 
 

@@ -75,8 +75,8 @@ def gibbs_energy(temperature: Array, enthalpy: Array, entropy: Array) -> Array:
 def sound_slope(state: Arrays, speed_of_sound: Callable[[Array, float], Array]) -> Array:
     """A central difference. The function takes a temperature, and a factor on the state's density."""
     pressure_rise = -state["drho_dT"] / state["drho_dp"]  # by temperature, on an isochore
-    warming = state["temperature"] * pressure_rise / (state["density"] * state["cv"])  # by ln(density)
-    thinner, denser = (speed_of_sound(state["temperature"] + step * warming, 1 + step) for step in (-_STEP, _STEP))
+    dT_dlnrho = state["temperature"] * pressure_rise / (state["density"] * state["cv"])
+    thinner, denser = (speed_of_sound(state["temperature"] + step * dT_dlnrho, 1 + step) for step in (-_STEP, _STEP))
     return (denser - thinner) / (2 * _STEP * state["density"])
 
 

@@ -15,13 +15,14 @@ from tabgen._export import drg, rgp, spreadsheet, two_phase
 from tabgen._export.accuracy import within_tolerance
 from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
-from tabgen._export.native import write_readers
+from tabgen._export.modelica.package import write_package
+from tabgen._export.native import write_readers, write_standalone
 from tabgen._export.openfoam import isobar, library, tables
 from tabgen._export.openfoam.dictionary import ENERGIES
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
-from tabgen._export.source import ExportedTable
+from tabgen._export.source import ExportedTable, require_one_model
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._format.suffixes import OF_ROWS, check_suffix, suffix_of
@@ -56,7 +57,8 @@ _OF_BOTH_PHASES = {
 }
 _IF_PRESENT = {"csv": list(spreadsheet.HEADINGS), "drg": [*TRANSPORT, "cp"]}
 _LIBRARY = "openfoam-library"
-NAMES = [_LIBRARY, *FORMATS, *_OF_BOTH_PHASES, *READERS]
+_STANDALONE, _MATLAB, _MODELICA = "c-standalone", "matlab", "modelica"
+NAMES = [_LIBRARY, *FORMATS, *_OF_BOTH_PHASES, *READERS, _STANDALONE, _MATLAB, _MODELICA]
 
 
 def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options: Mapping[str, object]) -> ExportReport:
@@ -74,6 +76,8 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     given = {choose("export option", key, [*_options_of(name), *models]): value for key, value in given.items()}
     table = table.sel({key: choose(key, given[key], labels) for key, labels in models.items() if key in given})
     numbers = {key: number_in_si(value, "1", key) for key, value in fractions.items()}
+    if name in (_STANDALONE, _MATLAB, _MODELICA):
+        return ExportReport({}, [Path(output)], _with_flat_file(table, name, given, numbers, output))
     if name == _LIBRARY:
         table = table.compute() if table.nbytes <= budget() else AtComposition(table, numbers).nearby()
         return _library(ExportedTable(table, fractions, library.VARIABLES), given, output)
@@ -91,6 +95,26 @@ def export(table: xr.Dataset, output: str | os.PathLike[str], name: str, options
     return ExportReport.of(files)
 
 
+def _with_flat_file(
+    table: xr.Dataset,
+    name: str,
+    given: Mapping[str, object],
+    fractions: dict[str, float],
+    output: str | os.PathLike[str],
+) -> str:
+    """These hold the whole table, so a range is only checked."""
+    require_one_model(table)
+    if fractions:
+        table = AtComposition(table, fractions).nearby()
+    if name == _MODELICA or {"temperature", "pressure"} & set(given):
+        source = ExportedTable(table, fractions, [])
+        if caveats := library.range_caveats(source, given):
+            warnings.warn(f"In the range given, {'; '.join(caveats)}.", TabgenWarning, stacklevel=4)
+        if name == _MODELICA:
+            return write_package(source, Path(output))
+    return write_standalone(table, output, for_matlab=name == _MATLAB)
+
+
 def _library(source: ExportedTable, given: Mapping[str, object], output: str | os.PathLike[str]) -> ExportReport:
     summary, caveats = library.write(source, given, output)
     if caveats:
@@ -101,6 +125,8 @@ def _library(source: ExportedTable, given: Mapping[str, object], output: str | o
 def _options_of(name: str) -> list[str]:
     if name == _LIBRARY:
         return library.OPTIONS
+    if name in (_STANDALONE, _MATLAB, _MODELICA):
+        return ["temperature", "pressure"]
     if name in _OF_BOTH_PHASES:
         return [*_OF_BOTH_PHASES[name][2], "tolerance"]
     usual = ["temperature", "pressure", "phase", "metastable", "tolerance", "name", "description"]

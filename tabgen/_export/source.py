@@ -23,6 +23,12 @@ from tabgen._vocabulary.variables import TRANSPORT, Array, Phase
 STATUSES = ["status", *(f"{name}_status" for name in TRANSPORT)]
 
 
+def require_one_model(table: xr.Dataset) -> None:
+    if listed := models_of(table):
+        name, labels = next(iter(listed.items()))
+        raise InputError(f"this table holds several models. Choose one, as in {name}={labels[0]}.")
+
+
 class ExportedTable:
     def __init__(
         self,
@@ -41,9 +47,7 @@ class ExportedTable:
                 "a saturation table holds no states off the saturation lines. "
                 "Export from a table over density, pressure or enthalpy."
             )
-        if listed := models_of(table):
-            name, labels = next(iter(listed.items()))
-            raise InputError(f"this table holds several models. Choose one, as in {name}={labels[0]}.")
+        require_one_model(table)
         present = [name for name in if_present if name in table.variables]
         self.variables = list(dict.fromkeys([*variables, *present, "temperature", "pressure"]))
         if missing := [name for name in self.variables if name not in table.variables]:

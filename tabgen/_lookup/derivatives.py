@@ -33,7 +33,7 @@ class _Beside(TableSource):
         self._lookup, self._outcomes = lookup, outcomes
 
     def values(self, names: Sequence[str], state: Arrays) -> Arrays:
-        return self.with_warming(names, self._lookup.beside(state, self._outcomes), state)
+        return self._lookup.beside(state, self._outcomes)
 
 
 def _both_ends(centre: Arrays, axis: str, below: Array, above: Array) -> Arrays:

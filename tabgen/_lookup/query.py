@@ -7,7 +7,7 @@ import numpy as np
 
 from tabgen._core.library import STATE_CHANNELS
 from tabgen._derived.results import basic_names
-from tabgen._derived.source import SOUND_SLOPE, WARMING
+from tabgen._derived.source import DT_DH_P, SOUND_SLOPE
 from tabgen._format.layout import Layout
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.prepared import Asking
@@ -32,10 +32,13 @@ from tabgen._vocabulary.variables import (
 )
 
 NEEDED_FOR = {
-    WARMING: ("cp", "phase", "temperature", "pressure", "quality", "enthalpy"),
     SOUND_SLOPE: ("temperature", "density", "cv", "drho_dp", "drho_dT", "speed_of_sound"),
 }
-_BEHIND = {"latent_heat": ["enthalpy"], **dict.fromkeys(DENSITY_SLOPES, ["cp", "drho_dT", "speed_of_sound"])}
+_BEHIND = {
+    "latent_heat": ["enthalpy"],
+    DT_DH_P: ["cp"],
+    **dict.fromkeys(DENSITY_SLOPES, ["cp", "drho_dT", "speed_of_sound"]),
+}
 
 
 class Query(NamedTuple):
@@ -134,7 +137,7 @@ def requested_variables(variables: object, grid: Grid) -> list[str]:
     by_name = [*two_phase_results(grid), *([*DENSITY_SLOPES, *DERIVED] if grid.surface else ["molar_mass"])]
     for name in names:
         if name in DERIVED and name in by_name:
-            needs = stored_names(basic_names([name], own_names(grid)))
+            needs = stored_names("cp" if need == DT_DH_P else need for need in basic_names([name], own_names(grid)))
             if lacking := [need for need in needs if need not in available and need not in by_name]:
                 raise InputError(f"this table lacks {lacking[0]}, which {name} needs.")
         if name in available or stored_name(name, grid) in by_name:

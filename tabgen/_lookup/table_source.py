@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from tabgen._derived.results import sound_slope
-from tabgen._derived.source import SOUND_SLOPE, WARMING, Arrays, AtOneState
+from tabgen._derived.source import SOUND_SLOPE, Arrays, AtOneState
 from tabgen._lookup import copies
 from tabgen._lookup.cache import Cache
 from tabgen._lookup.critical_line import critical_values
@@ -16,12 +16,10 @@ from tabgen._lookup.grid import Grid
 from tabgen._lookup.prepared import Prepared
 from tabgen._lookup.query import NEEDED_FOR, axes_of, input_columns, own_names, parse_query, stored_names
 from tabgen._lookup.stored import Lookup
-from tabgen._vocabulary.composition import averaged, converted, split_keys, with_rest
+from tabgen._vocabulary.composition import averaged, converted, with_rest
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
-from tabgen._vocabulary.variables import AVERAGED, GAS_CONSTANT, Array, Phase
-
-_QUALITY_STEP = 1e-4
+from tabgen._vocabulary.variables import AVERAGED, GAS_CONSTANT, Array
 
 
 class TableSource:
@@ -60,7 +58,7 @@ class TableSource:
 
     def values(self, names: Sequence[str], state: Arrays) -> Arrays:
         lookup = self.lookup(names, list(state))
-        found = self.with_warming(names, lookup.values(state), state)
+        found = lookup.values(state)
         return found | {SOUND_SLOPE: self._sound_slope(lookup, found, state)} if SOUND_SLOPE in names else found
 
     def _sound_slope(self, lookup: Lookup, found: Arrays, state: Arrays) -> Array:
@@ -75,23 +73,6 @@ class TableSource:
             return self.in_si("speed_of_sound", lookup.beside(beside, outcomes)["speed_of_sound"])
 
         return sound_slope({name: self.in_si(name, found[name]) for name in NEEDED_FOR[SOUND_SLOPE]}, speed_of_sound)
-
-    def with_warming(self, names: Sequence[str], found: Arrays, state: Arrays) -> Arrays:
-        if WARMING not in names:
-            return found
-        warming = 1 / self.in_si("cp", found["cp"])
-        split = found["phase"] == Phase.TWO_PHASE
-        own = {name: self.in_si(name, found[name])[split] for name in ("temperature", "pressure", "quality")}
-        fractions = {key: values[split] for key, values in split_keys(state)[1].items()}
-        ends = []
-        for step in (-_QUALITY_STEP, _QUALITY_STEP):
-            end = {"pressure": own["pressure"], "quality": np.clip(own["quality"] + step, 1e-9, 1 - 1e-9), **fractions}
-            there = self.lookup(["temperature", "enthalpy"], list(end), "nan").values(end)
-            ends.append([self.in_si(name, values) for name, values in there.items()])
-        (colder, less), (warmer, more) = ends
-        is_this_state = np.abs(warmer / own["temperature"] - 1) < 1e-3  # an isobar can have two of one quality
-        warming[split] = np.where(is_this_state, (warmer - colder) / (more - less), np.nan)
-        return found | {WARMING: warming}
 
     def in_si(self, name: str, values: Array) -> Array:
         return self.grid.in_si(name, values)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from tabgen._derived.source import WARMING
+from tabgen._derived.source import DT_DH_P
 from tabgen._eos.flash.results import Flashed, single_phases
 from tabgen._eos.helmholtz.thermodynamics import Thermodynamics, equation_of
 from tabgen._fluids.caveats import doubt_caveat, gas_only_caveat
@@ -112,7 +112,7 @@ class Calculator:
         self.names += [name for name in (*UNCERTAINTIES, *on_request.NAMES) if name in asked and substance.has_equation]
         self.has_phases = not only_asked or any(map(is_two_phase, asked)) or not substance.has_equation
         if not self.has_phases:
-            slopes = _FOR_SLOPES if {*DENSITY_SLOPES, WARMING} & set(asked) else ()
+            slopes = _FOR_SLOPES if {*DENSITY_SLOPES, DT_DH_P} & set(asked) else ()
             self.names = [name for name in self.names if name in {*asked, *slopes, "temperature"}]
         self._has_requests = not {*on_request.NAMES, SATURATION_UNCERTAINTY}.isdisjoint(self.names)
         needed = {each for name in self.names for each in describe(name).models}

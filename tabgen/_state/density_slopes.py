@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tabgen._derived.source import WARMING
+from tabgen._derived.source import DT_DH_P
 from tabgen._eos.flash.results import Coexisting
 from tabgen._vocabulary.variables import Array, Phase
 
@@ -16,5 +16,5 @@ def density_slopes(results: Mapping[str, Array], phases: Coexisting) -> dict[str
     speed_of_sound = np.where(split, phases.speed_of_sound, results["speed_of_sound"])
     # Along an isentrope dh = dp / rho.
     by_pressure = speed_of_sound**-2 - by_enthalpy / results["density"]
-    warming = np.where(split, phases.dT_dh_p, 1 / results["cp"])
-    return {"drho_dp_h": by_pressure, "drho_dh_p": by_enthalpy, WARMING: warming}
+    dT_dh_p = np.where(split, phases.dT_dh_p, 1 / results["cp"])
+    return {"drho_dp_h": by_pressure, "drho_dh_p": by_enthalpy, DT_DH_P: dT_dh_p}

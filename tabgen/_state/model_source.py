@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tabgen._derived.results import basic_names
-from tabgen._derived.source import WARMING, Arrays, AtOneState
+from tabgen._derived.source import DT_DH_P, Arrays, AtOneState
 from tabgen._eos.boundary.critical_point import critical_points
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.constants import of_components
@@ -121,7 +121,7 @@ class ModelSource:
 
 
 def _needs_phases(names: Sequence[str]) -> bool:
-    return any(is_two_phase(name) or name in DENSITY_SLOPES or name == WARMING for name in names)
+    return any(is_two_phase(name) or name in DENSITY_SLOPES or name == DT_DH_P for name in names)
 
 
 def source_for(names: Sequence[str], like: Calculator, basis: str, keys: Sequence[str]) -> ModelSource:

@@ -15,9 +15,20 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import DATA, K, close, config, same, span
-from native import BAD_FILE, BAD_VARIABLE, NEEDS_UPGRADE, compile_core, link, needs_compilers, run_reader, run_solver
+from native import (
+    BAD_FILE,
+    BAD_VARIABLE,
+    NEEDS_UPGRADE,
+    compile_core,
+    compile_standalone,
+    link,
+    needs_compilers,
+    run_reader,
+    run_solver,
+)
 
 import tabgen
+from tabgen._export import flat_file
 from tabgen._format import surface, surface_writing
 from tabgen._tables import saturation, upgrade
 
@@ -216,3 +227,29 @@ def test_fuzz_of_the_contents_behind_fresh_checksums(sanitized, tmp_path):
             table.tabgen.lookup(outside="nearest", **FUZZ_STATE)
         (tmp_path / f"{case}.nc").unlink()
     assert opened > FUZZ_CASES / 5
+
+
+@pytest.mark.slow
+def test_fuzz_of_the_flat_file_behind_fresh_checksums(sanitized, tmp_path):
+    table = xr.load_dataset(sanitized / "tiny.nc").sel({f"{K}_model": "default"})
+    table.tabgen.export(tmp_path, "c-standalone")
+    compile_standalone(tmp_path, "clang", SANITIZERS)
+    link(tmp_path, "solver.c", "solver", "clang", SANITIZERS, has_netcdf=False)
+    names = [name.partition(":")[0] for name in FUZZ_NAMES]
+    whole, random, statuses = flat_file.records_of(table), np.random.default_rng(2), []
+    header = len(flat_file.sealed(b"", 0))
+    for case in range(FUZZ_CASES):
+        name = random.choice(list(whole))
+        contents = flat_file.packed(whole | {name: spoiled(whole[name], random)})
+        if case % 4 == 0:  # the list of records itself
+            body = np.frombuffer(contents[header:], np.uint8).copy()
+            body[random.choice(np.flatnonzero(body[: 128 * len(whole)]), 3)] = random.integers(256, size=3)
+            contents = flat_file.sealed(body.tobytes(), len(whole) + random.choice([0, 0, 1, 2**60]).item())
+        (tmp_path / "table.bin").write_bytes(contents)
+        at = [0.45] if case % 3 == 0 else ()
+        done = run_solver(
+            tmp_path / "solver", tmp_path / "table.bin", STATE if at else FUZZ_STATE, names, at, timeout=60
+        ).process
+        assert not done.stderr, f"{name}\n{done.stderr}"
+        statuses.append(done.returncode)
+    assert {0, BAD_FILE} <= set(statuses) <= set(range(NEEDS_UPGRADE + 1))

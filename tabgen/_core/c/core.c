@@ -8,7 +8,6 @@
 #include "base/memory.c"
 #include "base/roots.c"
 #include "base/variables.c"
-#include "base/packing.c"
 #include "base/table.c"
 
 #include "look_up/state.c"

@@ -1,4 +1,22 @@
-/* ---- The functions of tabgen.h ---- */
+/* ---- The functions of tabgen.h, over the `struct file` of either loader ---- */
+
+/* Keep only the nodes of a fraction's stencil. */
+static bool narrow_axis(struct file *file, int k, double fraction) {
+    struct source_axis *axis = &file->axes[k];
+    double low = axis->nodes[0];
+    double high = axis->nodes[axis->size - 1];
+    if (!(low - 1e-9 <= fraction && fraction <= high + 1e-9))
+        return fail(file->failure, isnan(fraction) ? TABGEN_BAD_ARGUMENT : TABGEN_OUT_OF_RANGE,
+                    "%s = %g is outside the table's range of %g to %g.", axis->name, fraction, low, high);
+    ptrdiff_t cell = 0;
+    while (cell + 2 < axis->size && fraction > axis->nodes[cell + 1])
+        cell++;
+    ptrdiff_t start = clamp_index(cell - 1, 0, axis->size - WIDTH);
+    axis->nodes += start;
+    axis->size = clamp_index(axis->size, 1, WIDTH);
+    skip_nodes(file, k, start);
+    return true;
+}
 
 static bool keep_stencil_of(struct file *file, int count, const double *fractions) {
     if (count != file->source.fractions)
@@ -30,16 +48,6 @@ static tabgen_table *open_in_file(struct file *file, int count, const char *cons
     return NULL;
 }
 
-static bool open_file(struct file *file, const char *path) {
-    FILE *plain = fopen(path, "rb"); /* which also keeps netCDF from treating a name as an address */
-    if (!plain)
-        return fail(file->failure, TABGEN_BAD_FILE, "cannot open %s: there is no such file.", path);
-    fclose(plain);
-    return nc_open(path, NC_NOWRITE, &file->id) == NC_NOERR ||
-           fail(file->failure, TABGEN_BAD_FILE,
-                "cannot open %s: it is not a netCDF file, or it is damaged or truncated.", path);
-}
-
 int tabgen_open_at(const char *path, int count, const char *const *variables, int fraction_count,
                    const double *fractions, tabgen_table **table, char *message, size_t message_size) {
     struct failure failure = {TABGEN_OK, ""};
@@ -56,7 +64,7 @@ int tabgen_open_at(const char *path, int count, const char *const *variables, in
         fail(&failure, TABGEN_BAD_ARGUMENT, "an argument is null, or no variable is named.");
     } else if (open_file(&file, path)) {
         *table = open_in_file(&file, count, variables, fraction_count, fractions);
-        nc_close(file.id);
+        close_file(&file);
     }
     fesetenv(&callers);
     free_pool(&file.pool);

@@ -8,5 +8,7 @@
 #define EXPORTED __attribute__((visibility("default")))
 #endif
 
+#include "base/digest.c"
+#include "base/packing.c"
 #include "python/processor.c"
 #include "python/functions.c"

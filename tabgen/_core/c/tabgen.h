@@ -1,7 +1,9 @@
-/* Look-ups in a tabgen table from C99. Link with netCDF and the maths library:
+/* Look-ups in a tabgen table from C99. The standalone reader opens its table.bin, and needs only the maths library:
  *
- *     cc -O2 -c tabgen.c $(nc-config --cflags)
- *     cc solver.c tabgen.o $(nc-config --libs) -lm
+ *     cc -O2 solver.c tabgen.c -lm
+ *
+ * The reader of netCDF files also needs $(nc-config --cflags --libs). On Windows, give the standalone one paths in
+ * UTF-8.
  *
  * tabgen.c refuses -ffast-math and its kin; the rest of a program may use them.
  *
@@ -59,9 +61,11 @@ enum tabgen_status {
     TABGEN_FAILED
 };
 
-/* Load the named variables: those of the table, two-phase results such as "liquid_viscosity", "drho_dp_h" and
- * "drho_dh_p". Where the table holds several models, name one: "thermal_conductivity:mclinden2000". If a variable has
- * models of both kinds, conductivity's comes first: "prandtl:mclinden2000,default".
+/* Load the named variables: those of the table, two-phase results such as "liquid_viscosity", and slopes.
+ * "drho_dp_h", "drho_dh_p" and "dT_dh_p" exist in one phase and in two. "dT_dp_x", "drho_dp_x" and "dh_dp_x", at
+ * constant quality, and "dh_dx_p", by quality, exist in two phases and where a quality of 0 or 1 is given. Where the
+ * table holds several models, name one: "thermal_conductivity:mclinden2000". If a variable has models of both kinds,
+ * conductivity's comes first: "prandtl:mclinden2000,default".
  *
  * "status" is judged on all of a table's properties, so it loads them all and makes a look-up several times slower. */
 int tabgen_open(const char *path, int count, const char *const *variables, tabgen_table **table);
@@ -88,6 +92,52 @@ int tabgen_lookup_many(const tabgen_table *table, int pair, size_t count, const 
  * for a state inside the table, n for one above axis n, and -n for one below it. Finding the edge is slow. */
 int tabgen_lookup_clamped(const tabgen_table *table, int pair, size_t count, const double *first, const double *second,
                           const double *fractions, double *values, int *errors, int *bounds);
+
+/* A whole state, for system simulators. Unlike a look-up it has a finite value for each of these, in one phase and in
+ * two. In two phases cp is the mean of theirs by mass, viscosity and conductivity are means by volume, and the last two
+ * slopes follow from that cp. Those are conventions. The other values are those of equilibrium. */
+enum tabgen_property {
+    TABGEN_PRESSURE,
+    TABGEN_TEMPERATURE,
+    TABGEN_DENSITY,
+    TABGEN_ENTHALPY,
+    TABGEN_ENTROPY,
+    TABGEN_ENERGY,
+    TABGEN_QUALITY, /* 0 for a liquid, and 1 for a vapour. Above the envelope, the side of the critical density tells */
+    TABGEN_CP,
+    TABGEN_CV,
+    TABGEN_SPEED_OF_SOUND,
+    TABGEN_VISCOSITY,
+    TABGEN_CONDUCTIVITY,
+    TABGEN_SURFACE_TENSION, /* 0 in a single phase that is not saturated */
+    TABGEN_DRHO_DP_H,
+    TABGEN_DRHO_DH_P,
+    TABGEN_DT_DP_H,
+    TABGEN_DT_DH_P,
+    TABGEN_DX_DP_H, /* of quality */
+    TABGEN_DX_DH_P,
+    TABGEN_DRHO_DP_T,
+    TABGEN_DRHO_DT_P,
+    TABGEN_PHASES,  /* 1 or 2 */
+    TABGEN_IS_HELD, /* 1 if a quality was asked for beyond the ends of saturation, and the state is that at the end */
+    TABGEN_PROPERTIES
+};
+
+/* As tabgen_open_at, with the variables that a whole state needs. The table must run over temperature and density, and
+ * have one composition or be given one. */
+int tabgen_open_medium(const char *path, int fraction_count, const double *fractions, tabgen_table **table,
+                       char *message, size_t message_size);
+
+/* Fill the TABGEN_PROPERTIES values of a state. On the bubble or the dew line, `phases` chooses the side whose slopes
+ * are wanted: 1 or 2, or 0 for either.
+ *
+ * A state outside the table returns TABGEN_OUT_OF_RANGE. It still gets finite values that continue from the table's
+ * edge and agree with their slopes, so that a solver's trial finds its way back. They are no properties of the fluid.
+ * A quality above the critical point gives the state just below it, and is no error. */
+int tabgen_state(const tabgen_table *table, int pair, double first, double second, int phases, double *state);
+
+/* The derivative of one of a state's first seven properties by another, at a constant third. */
+double tabgen_slope(const double *state, int of, int by, int holding);
 
 /* Axes count from 1: the fractions that a look-up takes, then the two of the state. Null if there is no such axis. */
 const char *tabgen_axis_name(const tabgen_table *table, int axis);

@@ -2,13 +2,16 @@
 !
 !     cc -O2 -c tabgen.c $(nc-config --cflags)
 !     gfortran tabgen_table.f90 solver.f90 tabgen.o $(nc-config --libs)
+!
+! The standalone reader needs no nc-config.
 module tabgen
     use, intrinsic :: iso_c_binding
     implicit none
     private
     public :: tabgen_table, tabgen_open, tabgen_lookup, tabgen_lookup_many, tabgen_lookup_clamped, tabgen_close, &
         tabgen_message, tabgen_axis_name, tabgen_range, tabgen_molar_mass, tabgen_fluid_name, tabgen_component_name, &
-        tabgen_component_count, tabgen_variable_count, tabgen_fraction_count
+        tabgen_component_count, tabgen_variable_count, tabgen_fraction_count, tabgen_open_medium, tabgen_state, &
+        tabgen_slope
 
     integer, parameter, public :: tabgen_temperature_density = 0, tabgen_temperature_pressure = 1, &
         tabgen_pressure_enthalpy = 2, tabgen_pressure_entropy = 3, tabgen_density_energy = 4, &
@@ -20,6 +23,13 @@ module tabgen
     integer, parameter, public :: tabgen_liquid = 0, tabgen_vapor = 1, tabgen_supercritical = 2, tabgen_two_phase = 3
     integer, parameter, public :: tabgen_valid = 0, tabgen_predicted = 1, tabgen_extrapolated = 2, &
         tabgen_unstable_liquid = 3, tabgen_undefined = 4, tabgen_failed = 5
+    ! The places in a state, which count from 1.
+    integer, parameter, public :: tabgen_pressure = 1, tabgen_temperature = 2, tabgen_density = 3, &
+        tabgen_enthalpy = 4, tabgen_entropy = 5, tabgen_energy = 6, tabgen_quality = 7, tabgen_cp = 8, tabgen_cv = 9, &
+        tabgen_speed_of_sound = 10, tabgen_viscosity = 11, tabgen_conductivity = 12, tabgen_surface_tension = 13, &
+        tabgen_drho_dp_h = 14, tabgen_drho_dh_p = 15, tabgen_dt_dp_h = 16, tabgen_dt_dh_p = 17, tabgen_dx_dp_h = 18, &
+        tabgen_dx_dh_p = 19, tabgen_drho_dp_t = 20, tabgen_drho_dt_p = 21, tabgen_phases = 22, tabgen_is_held = 23, &
+        tabgen_properties = 23
 
     type :: tabgen_table
         private
@@ -70,6 +80,31 @@ module tabgen
             real(c_double), intent(in) :: first(*), second(*), fractions(*)
             real(c_double), intent(out) :: values(*)
             integer(c_int), intent(inout) :: errors(*), bounds(*)
+        end function
+
+        integer(c_int) function c_open_medium(path, fraction_count, fractions, table, message, length) &
+            bind(c, name="tabgen_open_medium")
+            import :: c_int, c_char, c_double, c_ptr, c_size_t
+            character(kind=c_char), intent(in) :: path(*)
+            integer(c_int), value :: fraction_count
+            real(c_double), intent(in) :: fractions(*)
+            type(c_ptr), intent(out) :: table
+            type(c_ptr), value :: message
+            integer(c_size_t), value :: length
+        end function
+
+        integer(c_int) function c_state(table, pair, first, second, phases, state) bind(c, name="tabgen_state")
+            import :: c_int, c_double, c_ptr
+            type(c_ptr), value :: table
+            integer(c_int), value :: pair, phases
+            real(c_double), value :: first, second
+            real(c_double), intent(out) :: state(*)
+        end function
+
+        pure real(c_double) function c_slope(state, of, by, holding) bind(c, name="tabgen_slope")
+            import :: c_int, c_double
+            real(c_double), intent(in) :: state(*)
+            integer(c_int), value :: of, by, holding
         end function
 
         type(c_ptr) function c_axis_name(table, axis) bind(c, name="tabgen_axis_name")
@@ -179,6 +214,34 @@ contains
             error = c_lookup(table%handle, int(pair, c_int), first, second, fractions, values, split)
         if (present(two_phase)) two_phase = split /= 0
     end subroutine
+
+    ! `fractions` is empty for a table of one composition.
+    subroutine tabgen_open_medium(path, fractions, table, error)
+        character(*), intent(in) :: path
+        real(c_double), intent(in), contiguous :: fractions(:)
+        type(tabgen_table), intent(out) :: table
+        integer, intent(out) :: error
+
+        error = c_open_medium(trim(path)//c_null_char, int(size(fractions), c_int), fractions, table%handle, &
+            c_null_ptr, 0_c_size_t)
+    end subroutine
+
+    recursive subroutine tabgen_state(table, pair, first, second, phases, state, error)
+        type(tabgen_table), intent(in) :: table
+        integer, intent(in) :: pair, phases
+        real(c_double), intent(in) :: first, second
+        real(c_double), intent(out) :: state(tabgen_properties)
+        integer, intent(out) :: error
+
+        error = c_state(table%handle, int(pair, c_int), first, second, int(phases, c_int), state)
+    end subroutine
+
+    pure real(c_double) function tabgen_slope(state, of, by, holding)
+        real(c_double), intent(in) :: state(tabgen_properties)
+        integer, intent(in) :: of, by, holding
+
+        tabgen_slope = c_slope(state, int(of - 1, c_int), int(by - 1, c_int), int(holding - 1, c_int))
+    end function
 
     ! The state is the last index of `fractions` and `values`.
     recursive subroutine tabgen_lookup_many(table, pair, first, second, fractions, values, errors)

@@ -41,14 +41,14 @@ Wrote {folder}: a thermo library for OpenFOAM.com, and {table} from {low:.5g} to
   3. Add to its system/controlDict: libs ("libtabgenThermo.so");"""
 
 
-def _require_all_states(source: ExportedTable) -> None:
+def require_all_states(source: ExportedTable) -> None:
     if source.layout.pair != TEMPERATURE_DENSITY:
-        raise InputError("the library looks up by several pairs, so it needs a table over temperature and density.")
+        raise InputError("this format looks up by several pairs, so it needs a table over temperature and density.")
     corner = {name: source.nodes[name][0] for name in source.layout.pair}
     source.look_up(["void_fraction", "liquid_cp", "vapor_viscosity", "vapor_thermal_conductivity"], **corner)
 
 
-def _caveats(source: ExportedTable, given: Mapping[str, object]) -> list[str]:
+def range_caveats(source: ExportedTable, given: Mapping[str, object]) -> list[str]:
     """The library holds the whole table. A range is only checked, and judged by its status."""
     spans = {name: parse_span(name, given[name], _PROBES) for name in ("temperature", "pressure") if name in given}
     if not spans:
@@ -78,8 +78,8 @@ def _fractions_entry(source: ExportedTable) -> str:
 def write(source: ExportedTable, given: Mapping[str, object], output: str | os.PathLike[str]) -> tuple[str, list[str]]:
     """What to do next, and caveats. The table keeps its compositions, so that a case can choose another."""
     energy = choose("energy", given.get("energy", "enthalpy"), ENERGIES)
-    _require_all_states(source)
-    caveats = _caveats(source, given)
+    require_all_states(source)
+    caveats = range_caveats(source, given)
     table = source.table
     folder = Path(output)
     name = re.sub(r"[^A-Za-z0-9]+", "-", str(table.attrs.get("fluid", ""))).strip("-")[:60] or "table"

@@ -125,7 +125,7 @@ struct selection {
     int sheet_channels, dome_channels;
     double *sheets; /* [group][side][composition][first][second][channel] */
     double *dome;   /* [group][composition][depth][position][channel] */
-    bool has_flags, has_status, has_density_slopes;
+    bool has_flags, has_status, has_slopes;
 };
 
 enum { FIRST_SQUARED, FIRST_TIMES_SECOND, SECOND_SQUARED, SECOND_ORDER_TERMS };

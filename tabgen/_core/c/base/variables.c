@@ -5,12 +5,20 @@ static const double GAS_CONSTANT = 8.31446261815324; /* J/(mol K), exact in the 
 enum { NONE = -1 };     /* in place of an index */
 enum { FIRST, SECOND }; /* of two coordinates, or of the two given quantities */
 
-/* What solving a state tells of it. The last two come in two phases only. */
-enum quantity { TEMPERATURE, PRESSURE, DENSITY, ENTHALPY, ENTROPY, ENERGY, QUALITY, DRHO_DP_H, DRHO_DH_P, QUANTITIES };
-enum { STATE_QUANTITIES = DRHO_DP_H };
-static const char *const QUANTITY_NAMES[QUANTITIES] = {"temperature", "pressure",  "density",
-                                                       "enthalpy",    "entropy",   "internal_energy",
-                                                       "quality",     "drho_dp_h", "drho_dh_p"};
+/* What solving a state tells of it. The slopes come so in two phases only, and those by quality at saturation too. */
+/* clang-format off */
+enum quantity {
+    TEMPERATURE, PRESSURE, DENSITY, ENTHALPY, ENTROPY, ENERGY, QUALITY,
+    DRHO_DP_H, DRHO_DH_P, DT_DH_P,
+    DT_DP_X, DRHO_DP_X, DH_DP_X, DH_DX_P,
+    QUANTITIES
+};
+enum { STATE_QUANTITIES = DRHO_DP_H, FIRST_SLOPE_BY_QUALITY = DT_DP_X };
+static const char *const QUANTITY_NAMES[QUANTITIES] = {
+    "temperature", "pressure", "density", "enthalpy", "entropy", "internal_energy", "quality",
+    "drho_dp_h", "drho_dh_p", "dT_dh_p",
+    "dT_dp_x", "drho_dp_x", "dh_dp_x", "dh_dx_p"};
+/* clang-format on */
 
 enum { PAIR_COUNT = TABGEN_PRESSURE_ENERGY + 1 };
 static const int PAIRS[PAIR_COUNT][2] = {
@@ -28,10 +36,11 @@ enum form { PLAIN, LOGARITHM, RECIPROCAL, RECIPROCAL_SQUARE };
 enum limits { UNLIMITED, NOT_NEGATIVE, ZERO_TO_ONE };
 
 enum kind {
-    PROPERTY,   /* `status` is judged on all of these */
-    PART,       /* of conductivity. It changes sign or vanishes, so it has no relative error of its own */
-    ON_REQUEST, /* `status` is judged on it if it is asked for */
-    USERS_OWN,  /* any that is not listed here */
+    PROPERTY,           /* `status` is judged on all of these */
+    PART,               /* of conductivity. It changes sign or vanishes, so it has no relative error of its own */
+    ON_REQUEST,         /* `status` is judged on it if it is asked for */
+    SLOPE_OF_THE_STATE, /* it passes through zero, so `status` is not judged on it */
+    USERS_OWN,          /* any that is not listed here */
     PHASE_FLAG,
     STATUS_FLAG,
     TWO_PHASE_RESULT, /* which the dome holds */
@@ -88,6 +97,11 @@ static const struct variable VARIABLES[] = {
     {"saturation_pressure_uncertainty", "1", ON_REQUEST, .form = LOGARITHM},
     {"drho_dp_h", "kg m-3 Pa-1", ON_REQUEST, .form = LOGARITHM},
     {"drho_dh_p", "kg2 m-3 J-1", ON_REQUEST, LOGARITHM, .density_power = 1},
+    {"dT_dh_p", "K kg J-1", .kind = SLOPE_OF_THE_STATE},
+    {"dT_dp_x", "K Pa-1", .kind = SLOPE_OF_THE_STATE},
+    {"drho_dp_x", "kg m-3 Pa-1", .kind = SLOPE_OF_THE_STATE},
+    {"dh_dp_x", "J kg-1 Pa-1", .kind = SLOPE_OF_THE_STATE},
+    {"dh_dx_p", "J kg-1", .kind = SLOPE_OF_THE_STATE},
 
     {"phase", "1", .kind = PHASE_FLAG},
     {"status", "1", STATUS_FLAG, .has_models = {true, true}},

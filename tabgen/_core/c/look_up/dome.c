@@ -208,12 +208,19 @@ INLINE double jacobian(const struct state *state, int quantity, int other) {
            state->slopes[SECOND][quantity] * state->slopes[FIRST][other];
 }
 
-/* After `evaluate_two_phases`. They are the slopes of the density that look-ups give, as a solver's iteration needs. */
-INLINE void add_density_slopes(struct state *state) {
+/* After `evaluate_two_phases`. They are the slopes of the values that look-ups give, as a solver's iteration needs. */
+INLINE void add_slopes(struct state *state) {
     double *value = state->value;
-    double by_volume = -value[DENSITY] * value[DENSITY] / jacobian(state, PRESSURE, ENTHALPY);
-    value[DRHO_DP_H] = by_volume * jacobian(state, DENSITY, ENTHALPY) / value[PRESSURE];
-    value[DRHO_DH_P] = by_volume * jacobian(state, PRESSURE, DENSITY);
+    double by_volume = -value[DENSITY] * value[DENSITY];
+    double isobars = jacobian(state, PRESSURE, ENTHALPY);
+    value[DRHO_DP_H] = by_volume / isobars * jacobian(state, DENSITY, ENTHALPY) / value[PRESSURE];
+    value[DRHO_DH_P] = by_volume / isobars * jacobian(state, PRESSURE, DENSITY);
+    value[DT_DH_P] = jacobian(state, PRESSURE, TEMPERATURE) / isobars;
+    double by_pressure = 1 / (value[PRESSURE] * jacobian(state, PRESSURE, QUALITY));
+    value[DT_DP_X] = by_pressure * jacobian(state, TEMPERATURE, QUALITY);
+    value[DRHO_DP_X] = by_pressure * by_volume * jacobian(state, DENSITY, QUALITY);
+    value[DH_DP_X] = by_pressure * jacobian(state, ENTHALPY, QUALITY);
+    value[DH_DX_P] = by_pressure * value[PRESSURE] * isobars;
 }
 
 /* `value` is an entropy, or the logarithm of a density or pressure. */

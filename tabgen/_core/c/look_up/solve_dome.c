@@ -126,9 +126,9 @@ HOT void accept_two_phases(const struct job *job, struct state *const *states, i
             refuse(state, NO_BOUNDARY);
             continue;
         }
-        if (job->selection->has_density_slopes)
-            add_density_slopes(state);
-        keep_given(state, bit_of(STATE_QUANTITIES) - 1);
+        if (job->selection->has_slopes)
+            add_slopes(state);
+        keep_given(state, (bit_of(STATE_QUANTITIES) - 1) | (bit_of(QUANTITIES) - bit_of(FIRST_SLOPE_BY_QUALITY)));
         state->region = SPLIT;
         state->task = READ_DOME;
         int earlier_bound = state->progress.bound;
@@ -161,7 +161,7 @@ HOT void settle(const struct job *job, struct state *const *states, int count) {
 HOT void follow_last_step(const struct job *job, struct state *const *states, int count) {
     static const int FROM_PATCH[] = {PRESSURE, ENTHALPY, ENTROPY, QUALITY};
     const struct dome *dome = &job->table->dome;
-    if (job->selection->has_density_slopes) { /* which would be those of the point before */
+    if (job->selection->has_slopes) { /* which would be those of the point before */
         settle(job, states, count);
         return;
     }

@@ -12,7 +12,7 @@ static bool find_variable(struct file *file, const char *name, int *variable, st
     const char *built = variable_named(starts_with(name, "critical_") ? name + strlen("critical_") : name)->units;
     const char *stated = read_text(file, *variable, "units");
     if (built && stated && !same_text(built, stated) && !is_in_dome(variable_named(name)) &&
-        !is_density_slope(quantity_named(name)))
+        !is_slope(quantity_named(name)))
         return fail(file->failure, TABGEN_BAD_VARIABLE, "%s is in '%s', and this reader takes only '%s'.", name, stated,
                     built);
     nc_set_var_chunk_cache(file->id, *variable, 0, 0,
@@ -72,24 +72,10 @@ static bool read_axis(struct file *file, int k) {
            verify_variable(file, variable, axis->name, &shape); /* a surface has the axes on record */
 }
 
-/* Cuts the text at its spaces. Returns the number of words, of which the first `most` are kept. */
-static int split_words(char *text, const char **words, int most) {
-    int count = 0;
-    for (text += strspn(text, " "); *text; text += strspn(text, " ")) {
-        if (count < most)
-            words[count] = text;
-        count++;
-        text += strcspn(text, " ");
-        if (*text)
-            *text++ = '\0';
-    }
-    return count;
-}
-
 static bool find_fixed_fractions(struct file *file) {
     const char *varied[MOST_SHARES];
     char *text = read_text(file, file->surface, "varied_axes");
-    int count = text ? split_words(text, varied, MOST_SHARES) : 0;
+    int count = text ? split_words(text, " ", varied, MOST_SHARES) : 0;
     for (struct source_axis *axis = file->axes; axis < file->axes + file->source.fractions; axis++) {
         char name[NC_MAX_NAME + 1];
         bool varies = false;
@@ -107,11 +93,11 @@ static bool read_layout(struct file *file) {
     const char *names[MOST_AXES];
     char *fractions = read_text(file, NC_GLOBAL, "composition_axes");
     char *pair = read_text(file, NC_GLOBAL, "state_axes");
-    int count = fractions ? split_words(fractions, names, MOST_FRACTIONS) : NONE;
+    int count = fractions ? split_words(fractions, " ", names, MOST_FRACTIONS) : NONE;
     ptrdiff_t components;
     const double *molar_masses = read_numbers(file, NC_GLOBAL, "molar_masses", &components);
     if (count == NONE || count > MOST_FRACTIONS || components != count + 1 || !pair ||
-        split_words(pair, names + count, 2) != 2)
+        split_words(pair, " ", names + count, 2) != 2)
         return fail(file->failure, TABGEN_BAD_FILE, "this table has damaged attributes: they contradict each other.");
     file->source.molar_masses = copy_of_numbers(&file->pool, molar_masses, components);
     file->source.fractions = count;
@@ -155,22 +141,9 @@ static bool find_surface(struct file *file) {
     return verify_surface(file);
 }
 
-/* Keep only the nodes of a fraction's stencil. */
-static bool narrow_axis(struct file *file, int k, double fraction) {
-    struct source_axis *axis = &file->axes[k];
-    double low = axis->nodes[0];
-    double high = axis->nodes[axis->size - 1];
-    if (!(low - 1e-9 <= fraction && fraction <= high + 1e-9))
-        return fail(file->failure, isnan(fraction) ? TABGEN_BAD_ARGUMENT : TABGEN_OUT_OF_RANGE,
-                    "%s = %g is outside the table's range of %g to %g.", axis->name, fraction, low, high);
-    ptrdiff_t cell = 0;
-    while (cell + 2 < axis->size && fraction > axis->nodes[cell + 1])
-        cell++;
-    ptrdiff_t start = clamp_index(cell - 1, 0, axis->size - WIDTH);
-    axis->nodes += start;
-    axis->size = clamp_index(axis->size, 1, WIDTH);
-    file->stored[k].indices += start;
-    return true;
+/* The source's axis has lost its first nodes. */
+static void skip_nodes(struct file *file, int k, ptrdiff_t count) {
+    file->stored[k].indices += count;
 }
 
 /* A copy of a result is there for other programs. The core computes that result itself. */
@@ -274,4 +247,18 @@ static bool prepare_source(struct file *file) {
         return is_damaged(file, "its list of variables");
     file->is_verified = allocate(&file->pool, variables, sizeof(bool));
     return file->is_verified && check_version(file) && find_surface(file) && read_layout(file) && read_models(file);
+}
+
+static bool open_file(struct file *file, const char *path) {
+    FILE *plain = fopen(path, "rb"); /* which also keeps netCDF from treating a name as an address */
+    if (!plain)
+        return fail(file->failure, TABGEN_BAD_FILE, "cannot open %s: there is no such file.", path);
+    fclose(plain);
+    return nc_open(path, NC_NOWRITE, &file->id) == NC_NOERR ||
+           fail(file->failure, TABGEN_BAD_FILE,
+                "cannot open %s: it is not a netCDF file, or it is damaged or truncated.", path);
+}
+
+static void close_file(struct file *file) {
+    nc_close(file->id);
 }

@@ -168,7 +168,7 @@ static bool load_dome_channel(struct opening *opening, struct output *output, do
 }
 
 static const char *const SLOPE_SOURCES[] = {"drho_dT", "cp", "speed_of_sound", "density"};
-enum { OF_DRHO_DT, OF_CP, OF_SPEED_OF_SOUND, OF_DENSITY, SLOPE_SOURCE_COUNT };
+enum { OF_DRHO_DT, OF_CP, OF_SPEED_OF_SOUND, OF_DENSITY };
 
 static bool read_slope_source(struct opening *opening, int which, double *values) {
     const tabgen_table *table = opening->table;
@@ -183,12 +183,19 @@ static bool read_slope_source(struct opening *opening, int which, double *values
 
 /* Into `values`. Formed at the nodes, they stay smooth at the critical point, where cp and drho_dT diverge together.
  * Along an isentrope dh = dp / rho, so 1 / c^2 = drho_dp_h + drho_dh_p / rho. */
-static bool form_density_slope(struct opening *opening, int quantity) {
+static bool form_slope(struct opening *opening, int quantity) {
     const ptrdiff_t size = opening->table->grid.size;
     double *slopes = opening->values;
     double *other = opening->filled;
     let_go(opening);
-    if (!read_slope_source(opening, OF_DRHO_DT, slopes) || !read_slope_source(opening, OF_CP, other))
+    if (!read_slope_source(opening, OF_CP, other))
+        return false;
+    if (quantity == DT_DH_P) {
+        for (ptrdiff_t node = 0; node < size; node++)
+            slopes[node] = 1 / other[node];
+        return true;
+    }
+    if (!read_slope_source(opening, OF_DRHO_DT, slopes))
         return false;
     for (ptrdiff_t node = 0; node < size; node++)
         slopes[node] /= other[node];

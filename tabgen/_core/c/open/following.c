@@ -68,7 +68,7 @@ static bool follow_edits(struct opening *opening, struct output *output, double 
     const struct variable *about = output->about;
     bool can_follow = true;
     *factor = 1;
-    if (about->kind == USERS_OWN || is_density_slope(output->quantity))
+    if (about->kind == USERS_OWN || is_slope(output->quantity))
         return true;
     if (output->origin == FROM_SHEETS) {
         const struct edit *own = edit_of(opening, &output->field, opening->request->finds_all_edits);

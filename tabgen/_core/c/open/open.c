@@ -38,8 +38,7 @@ static bool load_output(struct opening *opening, struct output *output) {
         return false;
     if (output->origin == FROM_DOME)
         return load_dome_channel(opening, output, factor, table->selection.dome);
-    if (!(is_density_slope(output->quantity) ? form_density_slope(opening, output->quantity)
-                                             : hold(opening, &output->field)))
+    if (!(is_slope(output->quantity) ? form_slope(opening, output->quantity) : hold(opening, &output->field)))
         return false;
     load_sheet_channel(opening, output, factor, table->selection.sheets);
     return true;

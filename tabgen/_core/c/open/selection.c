@@ -8,8 +8,8 @@ static bool offers(const struct opening *opening, const char *name) {
     return is_state_axis(opening->table, quantity_named(name)) || has_variable(opening, name);
 }
 
-static bool is_density_slope(int quantity) {
-    return quantity == DRHO_DP_H || quantity == DRHO_DH_P;
+static bool is_slope(int quantity) {
+    return quantity >= STATE_QUANTITIES;
 }
 
 static bool is_in_dome(const struct variable *about) {
@@ -41,8 +41,8 @@ static struct output *append_output(const tabgen_table *table, struct selection 
         output->channel = selection->dome_channels++;
     if (is_state_quantity(output))
         selection->output_of[output->quantity] = selection->count;
-    if (is_density_slope(output->quantity))
-        selection->has_density_slopes = true;
+    if (is_slope(output->quantity))
+        selection->has_slopes = true;
     if (origin == FROM_FLAGS || about->kind == TWO_PHASE_STATUS)
         selection->has_flags = true;
     if (about->kind == STATUS_FLAG)
@@ -65,14 +65,15 @@ static bool find_origin(const struct opening *opening, const char *name, const s
     bool is_stored = has_variable(opening, name);
     *about = variable_named(name);
     *origin = FROM_SHEETS;
-    if (is_stored && (is_in_dome(*about) || is_density_slope(quantity))) {
+    if (is_stored && (is_in_dome(*about) || is_slope(quantity))) {
         *about = &ANY_OTHER; /* a user's own variable may have the name of a result */
-    } else if (is_state_axis(opening->table, quantity) || quantity == QUALITY) {
+    } else if (is_state_axis(opening->table, quantity) || quantity == QUALITY || quantity >= FIRST_SLOPE_BY_QUALITY) {
         *origin = FROM_STATE;
     } else if (is_in_dome(*about) && opening->table->has_dome) {
         *origin = FROM_DOME;
-    } else if (is_density_slope(quantity)) {
-        for (int k = 0; k < (quantity == DRHO_DH_P ? OF_CP + 1 : SLOPE_SOURCE_COUNT); k++)
+    } else if (is_slope(quantity)) {
+        int last_source = quantity == DRHO_DP_H ? OF_DENSITY : OF_CP;
+        for (int k = quantity == DT_DH_P ? OF_CP : OF_DRHO_DT; k <= last_source; k++)
             if (!offers(opening, SLOPE_SOURCES[k]))
                 return fail(opening->failure, TABGEN_BAD_VARIABLE, "%s needs %s, which the table was built without.",
                             name, SLOPE_SOURCES[k]);

@@ -1,0 +1,1 @@
+"""A Modelica package whose medium runs on the standalone reader."""
