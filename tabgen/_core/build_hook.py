@@ -1,7 +1,6 @@
 """Has the installer compile the core. On a machine without a C compiler it fetches one, as a wheel, for that alone."""
 
 import runpy
-import sysconfig
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -24,7 +23,7 @@ class CoreHook(BuildHookInterface):
             build_data["force_include"][str(library)] = f"tabgen/_core/built/{library.name}"
         build_data["pure_python"] = False
         # ctypes loads it, so one wheel serves every Python.
-        build_data["tag"] = f"py3-none-{sysconfig.get_platform().replace('-', '_').replace('.', '_')}"
+        build_data["tag"] = f"py3-none-{_COMPILING['wheel_platform']()}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._scratch.cleanup()

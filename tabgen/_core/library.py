@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from tabgen._core.compiling import BUILT, CompileError, compile_libraries, library_name
+from tabgen._core.compiling import BUILT, KINDS, CompileError, compile_libraries, library_name
 
 STATE_CHANNELS = ("pressure", "enthalpy", "entropy", "internal_energy")
 NONE = -1
@@ -140,4 +140,4 @@ def load(kind: str) -> ctypes.CDLL:
 @cache
 def core() -> ctypes.CDLL:
     plain = load("plain")
-    return load("avx2") if plain.tabgen_core_has_avx2() else plain
+    return load("avx2") if "avx2" in KINDS and plain.tabgen_core_has_avx2() else plain

@@ -5,11 +5,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import netCDF4
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
+from tabgen._format.windows_paths import open_to_read, path_to_write
 from tabgen._reading.text import read_bytes
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import VARIABLES
@@ -54,13 +56,26 @@ class _Lock:
 
 
 NETCDF_LOCK = _Lock()
+_OPENED: "WeakKeyDictionary[Any, str]" = WeakKeyDictionary()
 
 
 @contextmanager
 def writing(path: str | os.PathLike[str], mode: Literal["w", "r+"]) -> Iterator[netCDF4.Dataset]:
     """Nothing that xarray itself opened may be read meanwhile."""
-    with NETCDF_LOCK, netCDF4.Dataset(path, mode) as file:
+    with path_to_write(os.path.abspath(path)) as plain, NETCDF_LOCK, netCDF4.Dataset(plain, mode) as file:
         yield file
+
+
+def replace_file(unfinished: str | os.PathLike[str], path: str | os.PathLike[str]) -> None:
+    """Windows replaces no file that is open, so tabgen then closes its own readers, which reopen it at need."""
+    try:
+        os.replace(unfinished, path)
+    except PermissionError:
+        with NETCDF_LOCK:
+            for manager, source in list(_OPENED.items()):
+                if source == os.path.normcase(os.path.realpath(path)):
+                    manager.close()
+            os.replace(unfinished, path)
 
 
 def names_a_store(path: str | os.PathLike[str]) -> bool:
@@ -97,8 +112,9 @@ def open_dataset(path: str | os.PathLike[str], **decoding: Any) -> xr.Dataset:
 
 def _open_netcdf(source: str, decoding: dict[str, Any]) -> xr.Dataset:
     with NETCDF_LOCK:
-        opener: Any = netCDF4.Dataset
+        opener: Any = open_to_read
         manager = CachingFileManager(opener, source, mode="r", lock=NETCDF_LOCK)
+        _OPENED[manager] = os.path.normcase(os.path.realpath(source))
         try:
             return xr.open_dataset(NetCDF4DataStore(manager, None, "r", NETCDF_LOCK), **decoding)
         except BaseException:
@@ -113,7 +129,7 @@ def stored_attribute(path: str, name: str) -> object:
             import zarr
 
             return zarr.open_group(path, mode="r").attrs.get(name, "")
-        with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+        with NETCDF_LOCK, open_to_read(path) as file:
             return file.getncattr(name) if name in file.ncattrs() else ""
     except (OSError, ValueError, RuntimeError):
         return None

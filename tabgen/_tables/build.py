@@ -15,7 +15,7 @@ from tqdm import tqdm
 from tabgen._datasets.config import DatasetConfig, parse_dataset_config
 from tabgen._datasets.sample_sweep import SampleSweep
 from tabgen._fluids.caveats import caveats
-from tabgen._format.access import names_a_store, open_dataset
+from tabgen._format.access import names_a_store, open_dataset, replace_file
 from tabgen._format.checksum import TEXTS_ATTRIBUTE, as_text, text_checksums
 from tabgen._format.layout import VERSION_ATTRIBUTE, open_file
 from tabgen._format.rows import check_rows
@@ -170,7 +170,7 @@ def _write(table: xr.Dataset, sweep: Sweep, spool: Spool, path: Path, digests: M
         netcdf.assemble(unfinished, table, blocks, checksums, sweep, spool)
         attributes, warnings = _verified(unfinished, table, sweep)
         netcdf.finish(unfinished, attributes)
-        os.replace(unfinished, path)
+        replace_file(unfinished, path)
     except RuntimeError as error:
         if not str(error).startswith("NetCDF:"):
             raise

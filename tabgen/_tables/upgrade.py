@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from tabgen._format import checksum
-from tabgen._format.access import names_a_store, writing
+from tabgen._format.access import names_a_store, replace_file, writing
 from tabgen._format.layout import FORMAT_VERSION, VERSION_ATTRIBUTE, open_table, read
 from tabgen._format.sample import sample_contents, sampled_nodes
 from tabgen._format.suffixes import OF_ARRAYS, check_suffix
@@ -102,10 +102,15 @@ def upgrade(source: str | os.PathLike[str], output: str | os.PathLike[str] | Non
     return path
 
 
+def as_written_anew(table: xr.Dataset) -> xr.Dataset:
+    """In memory, in the present format, and with ascending axes."""
+    _check_checksums(table)
+    return _in_present_format(table)
+
+
 def write_anew(table: xr.Dataset, path: Path) -> None:
     """As a netCDF file that the C reader opens."""
-    _check_checksums(table)
-    _write(_in_present_format(table), path, as_store=False)
+    _write(as_written_anew(table), path, as_store=False)
 
 
 def _write(table: xr.Dataset, path: Path, as_store: bool) -> None:
@@ -123,7 +128,7 @@ def _write(table: xr.Dataset, path: Path, as_store: bool) -> None:
             with writing(unfinished, "w") as file:
                 netcdf.define(file, table, {})
             netcdf.finish(unfinished, version)
-            os.replace(unfinished, path)
+            replace_file(unfinished, path)
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise TableError(f"cannot write {path}: {reason}. It is unchanged.") from None
