@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from tabgen._export.report import ExportReport
     from tabgen._lookup.interpolator import Interpolator
     from tabgen._measurements.compare import Comparison, compare
-    from tabgen._measurements.fit import fit
-    from tabgen._measurements.fit_result import FitResult
+    from tabgen._measurements.fitting.fit import fit
+    from tabgen._measurements.fitting.fit_result import FitResult
     from tabgen._measurements.hotwire import HotWireResult, hotwire
     from tabgen._state.catalogue import fluids
     from tabgen._state.properties import properties
@@ -60,7 +60,7 @@ __all__ = [
 _HOMES = {
     "Comparison": "_measurements.compare",
     "ExportReport": "_export.report",
-    "FitResult": "_measurements.fit_result",
+    "FitResult": "_measurements.fitting.fit_result",
     "HotWireResult": "_measurements.hotwire",
     "Interpolator": "_lookup.interpolator",
     "Phase": "_vocabulary.variables",
@@ -70,7 +70,7 @@ _HOMES = {
     "compositions": "_cycles.compositions",
     "cycle": "_cycles.cycle",
     "dataset": "_datasets.dataset",
-    "fit": "_measurements.fit",
+    "fit": "_measurements.fitting.fit",
     "fluids": "_state.catalogue",
     "hotwire": "_measurements.hotwire",
     "properties": "_state.properties",

@@ -71,6 +71,20 @@ class TableAccessor:
             outside: For a state outside the table: "error" raises OutOfRangeError, "nan" gives NaN, and "nearest" the
                 nearest edge.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
+
+        Returns:
+            A Dataset with the shape and the labels of the inputs, in SI units per kilogram.
+
+        Raises:
+            InputError: A variable or a unit is unknown, or the table does not answer to this pair.
+            OutOfRangeError: A state lies outside the table, and `outside` is "error".
+            TableError: The Dataset is not a tabgen table, or it is damaged.
+
+        Examples:
+            >>> import tabgen
+            >>> table = tabgen.table("R134a")
+            >>> round(float(table.tabgen.lookup("density", temperature="25 degC", pressure="10 bar").density))
+            1209
         """
         return self._reader().lookup(variables, state, *_choices(method, outside))
 
@@ -94,6 +108,22 @@ class TableAccessor:
             method: As for `lookup`.
             outside: As for `lookup`.
             **state: A pair and the composition, with the names and units of `tabgen.properties`.
+
+        Returns:
+            A Dataset of the derivatives. They are NaN where `along` and `holding` cannot vary apart.
+
+        Raises:
+            InputError: A variable or a unit is unknown, or the table does not answer to this pair.
+            OutOfRangeError: A state lies outside the table, and `outside` is "error".
+            TableError: The Dataset is not a tabgen table, or it is damaged.
+
+        Examples:
+            >>> import tabgen
+            >>> table = tabgen.table("R134a")
+            >>> state = {"temperature": 280, "quality": 0}
+            >>> slope = table.tabgen.derivative("pressure", "temperature", holding="quality", **state)
+            >>> round(float(slope.pressure), -2)
+            12800.0
         """
         return self._reader().derivative(variables, along, holding, state, *_choices(method, outside))
 
@@ -104,6 +134,20 @@ class TableAccessor:
             variables: A name, or a list of them, in the order in which they are returned.
             method: As for `lookup`.
             outside: As for `lookup`.
+
+        Returns:
+            An `Interpolator`, which takes the state as keywords.
+
+        Raises:
+            InputError: A variable or an option is unknown.
+            TableError: The Dataset is not a tabgen table, or it is damaged.
+
+        Examples:
+            >>> import tabgen
+            >>> table = tabgen.table("R134a")
+            >>> (density,) = table.tabgen.interpolator("density")(temperature=298.15, pressure=1e6)
+            >>> round(density)
+            1209
         """
         from tabgen._lookup.interpolator import Interpolator
 
@@ -133,6 +177,17 @@ class TableAccessor:
             **fixed: The composition, state or model to hold, where the kind needs that. Bare numbers are SI. It also
                 takes matplotlib's `figsize`, the keywords of its lines, such as `color`, and `cmap`, `norm`, `vmin`,
                 `vmax`, `levels` and `colors`. A figure under 5 inches wide is laid out for a paper's column.
+
+        Returns:
+            The Axes. Their `figure` can be saved.
+
+        Raises:
+            InputError: The kind is unknown, or it needs a composition or a state that is not given.
+
+        Examples:
+            >>> import tabgen
+            >>> table = tabgen.table("R134a")
+            >>> table.tabgen.plot(kind="ph", units="engineering").figure.savefig("chart.png")
         """
         from tabgen._plot.table import plot
 
@@ -142,10 +197,23 @@ class TableAccessor:
         """Write the table for a CFD solver, and return the greatest relative error that this adds to each variable.
 
         Args:
-            output: The file; for the C and Fortran reader and OpenFOAM's library, a folder.
+            output: The file; for a reader, a library or a Modelica package, a folder.
             format: One of those in docs/cfd.md.
             **options: `temperature` (K) and `pressure` (Pa) as (low, high) or (low, high, points), `phase`,
                 `tolerance`, the composition, and the others in docs/cfd.md.
+
+        Returns:
+            An `ExportReport`, which holds those errors, the files and a summary.
+
+        Raises:
+            InputError: The format or an option is unknown, or the range leaves the table or crosses saturation.
+
+        Examples:
+            >>> import tabgen
+            >>> table = tabgen.table("R134a")
+            >>> report = table.tabgen.export("vapor.csv", "csv", temperature=(300, 380), pressure=(1e5, 5e5))
+            >>> report["density"] < 1e-3
+            True
         """
         from tabgen._export.formats import export
 

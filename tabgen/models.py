@@ -34,6 +34,23 @@ def register(name: str) -> Callable[[type[Model]], type[Model]]:
 
     Args:
         name: Lower-case letters, digits and underscores, and not the name of a built-in model.
+
+    Returns:
+        The decorator, which leaves the class as it is.
+
+    Raises:
+        InputError: The name is not allowed, or the class is not a complete model.
+
+    Examples:
+        >>> import tabgen
+        >>> @tabgen.models.register("constant")
+        ... class Constant(tabgen.models.Model):
+        ...     property = "viscosity"
+        ...     def evaluate(self, states):
+        ...         return 1e-5 + 0 * states.temperature
+        >>> float(tabgen.properties("R32", temperature=300, pressure=1e5, models={"viscosity": "constant"}).viscosity)
+        1e-05
+        >>> tabgen.models.unregister("constant")
     """
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise InputError(f"a model's name takes lower-case letters, digits and underscores, unlike {name!r}.")
@@ -52,5 +69,15 @@ def register(name: str) -> Callable[[type[Model]], type[Model]]:
 
 
 def unregister(name: str) -> None:
-    """Forget the model that you registered as `name`."""
+    """Forget the model that you registered as `name`.
+
+    Args:
+        name: The name that you gave to `register`.
+
+    Examples:
+        >>> import tabgen
+        >>> body = {"property": "viscosity", "evaluate": lambda self, states: states.temperature}
+        >>> _ = tabgen.models.register("trial")(type("Trial", (tabgen.models.Model,), body))
+        >>> tabgen.models.unregister("trial")
+    """
     registry.remove_own_model(choose("model of your own", name, registry.OWN_MODELS))

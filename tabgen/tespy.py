@@ -34,11 +34,19 @@ def engine(table: xr.Dataset, **fractions: float) -> type:
 
     A state outside the table raises OutOfRangeError, which is the ValueError that TESPy expects.
 
-    >>> import tabgen
-    >>> grid = {"temperature": {"min": 250, "max": 400, "points": 40}, "density": {"min": 1, "max": 600, "points": 60}}
-    >>> propane = engine(tabgen.build({"fluid": "Propane", "grid": grid}))
-    >>> round(propane("Propane").T_sat(5e5), 1)
-    274.9
+    Returns:
+        A subclass of TESPy's `FluidPropertyWrapper`.
+
+    Raises:
+        InputError: The table has other axes or several models, or a fraction is missing.
+
+    Examples:
+        >>> import tabgen
+        >>> grid = {"temperature": {"min": 250, "max": 400, "points": 40}}
+        >>> grid["density"] = {"min": 1, "max": 600, "points": 60}
+        >>> propane = engine(tabgen.build({"fluid": "Propane", "grid": grid}))
+        >>> round(propane("Propane").T_sat(5e5), 1)
+        274.9
     """
     if layout_of(table).pair != TEMPERATURE_DENSITY:
         raise InputError("table: TESPy asks by many pairs, which only a table over temperature and density answers.")

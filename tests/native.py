@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from helpers import ROOT
 
-from tabgen._export.native import write_readers
+from tabgen._export.writers.native import write_readers
 
 PAIRS = [
     "temperature density",

@@ -1,5 +1,3 @@
-import doctest
-import importlib
 import os
 import re
 import subprocess
@@ -112,18 +110,6 @@ def test_first_run_says_that_it_compiles(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert "Compiling" in run_python(code, env=environment)
     assert run_python(code, env=environment) == ""
-
-
-@pytest.mark.parametrize(
-    "module",
-    ["models", "tespy", "_state.properties", "_tables.build", "_accessor"]
-    + ["_datasets.dataset", "_cycles.cycle", "_cycles.compositions"]
-    + [f"_measurements.{name}" for name in ("compare", "fit", "hotwire")],
-)
-def test_docstring_examples(module, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    failed, attempted = doctest.testmod(importlib.import_module(f"tabgen.{module}"))
-    assert attempted and not failed
 
 
 @pytest.mark.slow

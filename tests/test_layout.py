@@ -56,3 +56,8 @@ def test_all_that_is_imported_is_declared():
 def test_only_the_patches_import_numbas_insides():
     users = {module for module in TREES if any(name.startswith("numba.core") for name in imports_of(module))}
     assert users and all(module.startswith("tabgen._numerics.patches") for module in users)
+
+
+def test_no_folder_has_more_than_sixteen_modules():
+    counts = Counter(path.parent for path in (ROOT / "tabgen").rglob("*.py"))
+    assert max(counts.values()) <= 16, counts

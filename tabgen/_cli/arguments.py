@@ -58,7 +58,7 @@ def _listed(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
-def parse(words: Sequence[str] | None) -> argparse.Namespace:
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="tabgen", description="Property tables for refrigerants and their blends.")
     parser.add_argument("--version", action="version", version=f"tabgen {tabgen.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -70,6 +70,11 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
 
     _add_table_commands(command)
     _add_measurement_commands(command)
+    return parser
+
+
+def parse(words: Sequence[str] | None) -> argparse.Namespace:
+    parser = build_parser()
     arguments, rest = parser.parse_known_args(words)
     # argparse stops collecting positional words at the first option.
     if hasattr(arguments, "settings") and not any(word.startswith("-") for word in rest):

@@ -12,12 +12,12 @@ from tabgen._format.access import names_a_store
 from tabgen._format.layout import models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._format.suffixes import check_suffix
-from tabgen._state.settings import whole_number
+from tabgen._state.choices.settings import whole_number
 from tabgen._tables import cost
 from tabgen._tables import upgrade as upgrading
 from tabgen._tables.build import either_config, sweep_of
-from tabgen._tables.destination import size_on_disk
 from tabgen._tables.starter import starter_config, with_ranges
+from tabgen._tables.writing.destination import size_on_disk
 from tabgen._vocabulary.errors import InputError
 
 

@@ -11,8 +11,8 @@ from tabgen._fluids.blends import blend_names
 from tabgen._fluids.database import Fluid, fluid_names
 from tabgen._fluids.substance import Substance, is_gas_only, resolve, simple_fluids
 from tabgen._state.calculator import Calculator
+from tabgen._state.choices.selection import select
 from tabgen._state.notes import provenance
-from tabgen._state.selection import select
 from tabgen._transport.pure.choice import choice_for
 from tabgen._transport.registry import make_model, model_names
 from tabgen._vocabulary.composition import converted

@@ -21,7 +21,7 @@ from tabgen._format.layout import (
 )
 from tabgen._format.output import refuse_overwriting
 from tabgen._format.stored import holds_rows, stored_attributes
-from tabgen._tables.report import summary_text
+from tabgen._tables.checking.report import summary_text
 from tabgen._vocabulary.errors import InputError, TableError, choose, warn
 from tabgen._vocabulary.variables import (
     CYCLE_RESULTS,
@@ -91,15 +91,17 @@ def info(arguments: Namespace) -> None:
             show("verification", summary_text(table.attrs["verification"]))
 
 
+VARIABLE_GROUPS = {
+    "These come unless you name others": VARIABLES,
+    "These come by name": DENSITY_SLOPES | DERIVED,
+    "These come by name, on and inside the phase envelope": TWO_PHASE_VARIABLES,
+    "These come by name, and from a table whose config lists them": UNCERTAINTIES | OF_THE_MODELS,
+    "A cycle gives these": CYCLE_RESULTS,
+}
+
+
 def variables(arguments: Namespace) -> None:
-    groups = {
-        "These come unless you name others": VARIABLES,
-        "These come by name": DENSITY_SLOPES | DERIVED,
-        "These come by name, on and inside the phase envelope": TWO_PHASE_VARIABLES,
-        "These come by name, and from a table whose config lists them": UNCERTAINTIES | OF_THE_MODELS,
-        "A cycle gives these": CYCLE_RESULTS,
-    }
-    for title, group in groups.items():
+    for title, group in VARIABLE_GROUPS.items():
         print(f"{title}:")
         for name, about in group.items():
             print(f"  {name:34}{'flag' if about.flags else about.units:14}{about.long_name}")
@@ -109,8 +111,8 @@ def variables(arguments: Namespace) -> None:
 def verify(arguments: Namespace) -> None:
     from tabgen._format.checksum import check_integrity
     from tabgen._format.source_digest import source_digest
+    from tabgen._tables.checking.verify import lookup_errors
     from tabgen._tables.config import stored_config
-    from tabgen._tables.verify import lookup_errors
 
     if not 10 <= arguments.samples <= 10_000_000:
         raise InputError("--samples: expected a number from 10 to 10,000,000.")

@@ -14,7 +14,7 @@ from tabgen._coolprop.keys import PHASE_INDICES, Key
 from tabgen._derived.hints import ALL_NAN, BARE_NUMBERS
 from tabgen._fluids.melting import is_solid, melting_line
 from tabgen._vocabulary.errors import InputError, warn
-from tabgen._vocabulary.pairs import check_physical, limits_of
+from tabgen._vocabulary.input_pairs import check_physical, limits_of
 from tabgen._vocabulary.variables import Array, Phase, Status, describe
 
 _NO_QUALITY = -1.0

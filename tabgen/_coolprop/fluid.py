@@ -7,8 +7,8 @@ import numpy as np
 
 from tabgen._eos.helmholtz.blocks import reducing_state
 from tabgen._fluids.substance import resolve
+from tabgen._state.choices.reference_state import NATIVE, parse_reference
 from tabgen._state.job import ModelJob, usual_job
-from tabgen._state.reference_state import NATIVE, parse_reference
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import OF_COMPOSITION
 

@@ -28,8 +28,12 @@ def compositions(
         For each component `mass_fraction_NAME` or `mole_fraction_NAME`, over the dimension `composition`. Each has all
         fractions as coordinates, and so has any result that is computed from them.
 
-    >>> compositions(["R32", "R1234yf", "CO2"], step=0.05)["mass_fraction_CO2"].size
-    231
+    Raises:
+        InputError: The fluid is no mixture of free composition, or the step does not divide 1.
+
+    Examples:
+        >>> compositions(["R32", "R1234yf", "CO2"], step=0.05)["mass_fraction_CO2"].size
+        231
     """
     substance = resolve(fluid)
     if substance.mole_fractions:

@@ -20,12 +20,12 @@ from tabgen._labelled import labels
 from tabgen._lookup.grid import Grid
 from tabgen._lookup.query import axes_of, parse_query
 from tabgen._state.calculator import STATE_STATUS, Calculator
+from tabgen._state.choices.own_pairs import with_own_pairs
+from tabgen._state.choices.selection import select
 from tabgen._state.model_source import ModelSource
-from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.selection import select
 from tabgen._vocabulary.composition import match_fractions, split_keys
 from tabgen._vocabulary.errors import InputError, choose, unknown, warn
-from tabgen._vocabulary.pairs import check_physical
+from tabgen._vocabulary.input_pairs import check_physical
 from tabgen._vocabulary.states import TEMPERATURE_DENSITY
 from tabgen._vocabulary.variables import CYCLE_INPUTS, CYCLE_RESULTS, VARIABLES, Array
 
@@ -116,8 +116,12 @@ def cycle(
         The COPs, the volumetric capacities (J/m3), `discharge_temperature`, `pressure_ratio`, both pressures, both
         glides, the global warming potentials and `status`. A cycle that cannot exist is NaN and `undefined`.
 
-    >>> round(float(cycle("R134a", evaporating="0 degC", condensing="40 degC").cop_cooling), 2)
-    5.49
+    Raises:
+        InputError: The fluid, a unit or an option is wrong.
+
+    Examples:
+        >>> round(float(cycle("R134a", evaporating="0 degC", condensing="40 degC").cop_cooling), 2)
+        5.49
     """
     by_mean = choose("saturation", saturation, ["mean", "dew"]) == "mean"
     for key in split_keys(fractions)[0]:

@@ -14,14 +14,15 @@ from tabgen._derived.states import plain_keys
 from tabgen._fluids.caveats import gas_only_caveat
 from tabgen._fluids.substance import Substance, is_gas_only, resolve
 from tabgen._state.calculator import Calculator
+from tabgen._state.choices.reference_state import parse_reference
+from tabgen._state.choices.selection import select
+from tabgen._state.choices.settings import as_table, checked_keys, whole_number
 from tabgen._state.model_source import mole_fractions
-from tabgen._state.reference_state import parse_reference
-from tabgen._state.selection import select
-from tabgen._state.settings import as_table, checked_keys, whole_number
 from tabgen._tables.output_settings import parse_output, stored_results
 from tabgen._vocabulary.composition import component_of, fraction_basis, split_keys
+from tabgen._vocabulary.config_keys import DATA_SET_KEYS, SAMPLING_KEYS
 from tabgen._vocabulary.errors import InputError, choose
-from tabgen._vocabulary.pairs import state_pair
+from tabgen._vocabulary.input_pairs import state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS, OFF_SATURATION, STATE_NAMES
 from tabgen._vocabulary.variables import MOLAR_INPUTS, OF_COMPOSITION, OF_PRESSURE, REDUCED, is_two_phase
 
@@ -119,9 +120,8 @@ def _calculator(
 
 
 def parse_dataset_config(given: Mapping[str, object], folder: Path) -> DatasetConfig:
-    keys = ["dataset", "states", "models", "output", "parameters", "reference_state"]
-    table = checked_keys(given, "config", keys, ["dataset", "states"])
-    settings = checked_keys(table["dataset"], "dataset", ["fluids", "samples", "seed", "method"], ["fluids", "samples"])
+    table = checked_keys(given, "config", DATA_SET_KEYS, ["dataset", "states"])
+    settings = checked_keys(table["dataset"], "dataset", SAMPLING_KEYS, ["fluids", "samples"])
     count = whole_number(settings["samples"], "samples")
     seed = whole_number(settings.get("seed", 0), "seed", least=0)
     if count > MOST_SAMPLES or seed >= 2**63:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from tabgen._derived.states import with_molar_keys
 from tabgen._tables.build import build
-from tabgen._vocabulary.pairs import listed_variables
+from tabgen._vocabulary.input_pairs import listed_variables
 
 
 def dataset(
@@ -45,12 +45,16 @@ def dataset(
             `reduced_temperature`, `reduced_pressure` and `reduced_density` count from each composition's own critical
             point. `mass_fraction_NAME` or `mole_fraction_NAME` narrows the compositions.
 
+    Returns:
+        The data set, in SI units per kilogram. Each sampled state is kept, with its `phase` and its `status`.
+
     Raises:
         InputError: Before any work, for a bad range, an unknown fluid or a model that does not cover one.
 
-    >>> data = dataset(["R32", "R454B"], samples=16, reduced_temperature=(0.6, 1.1), reduced_pressure=(0.1, 2))
-    >>> data.density.shape
-    (2, 16)
+    Examples:
+        >>> data = dataset(["R32", "R454B"], samples=16, reduced_temperature=(0.6, 1.1), reduced_pressure=(0.1, 2))
+        >>> data.density.shape
+        (2, 16)
     """
     settings = {
         "dataset": {"fluids": fluids, "samples": samples, "seed": seed, "method": method},

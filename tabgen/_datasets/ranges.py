@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._reading.units import parts_of_range, range_in_si
-from tabgen._state.settings import checked_keys
+from tabgen._state.choices.settings import checked_keys
 from tabgen._vocabulary.errors import InputError, choose
-from tabgen._vocabulary.pairs import check_physical
+from tabgen._vocabulary.input_pairs import check_physical
 from tabgen._vocabulary.variables import Array, describe
 
 

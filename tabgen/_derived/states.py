@@ -10,7 +10,7 @@ from tabgen._reading.spellings import conversion
 from tabgen._reading.units import unit_of
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.pairs import check_physical
+from tabgen._vocabulary.input_pairs import check_physical
 from tabgen._vocabulary.states import OFF_SATURATION
 from tabgen._vocabulary.variables import MOLAR_INPUTS
 

@@ -11,23 +11,23 @@ import numpy as np
 import xarray as xr
 
 from tabgen._derived.recipes import without_last_fraction
-from tabgen._export import drg, rgp, spreadsheet, two_phase
 from tabgen._export.accuracy import within_tolerance
 from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Job, Written, harmless, share_beyond_saturation, status_caveats
 from tabgen._export.modelica.package import write_package
-from tabgen._export.native import write_readers, write_standalone
 from tabgen._export.openfoam import isobar, library, tables
 from tabgen._export.openfoam.dictionary import ENERGIES
 from tabgen._export.ranges import Span, has_points
 from tabgen._export.report import ExportReport
 from tabgen._export.sampling import Format, choose_region
 from tabgen._export.source import ExportedTable, require_one_model
+from tabgen._export.writers import drg, rgp, spreadsheet, two_phase
+from tabgen._export.writers.native import write_readers, write_standalone
 from tabgen._format.layout import layout_of, models_of
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._format.suffixes import OF_ROWS, check_suffix, suffix_of
-from tabgen._lookup.budget import budget
 from tabgen._lookup.composition import AtComposition
+from tabgen._lookup.memory.budget import budget
 from tabgen._reading.units import number_in_si
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError, TabgenWarning, choose

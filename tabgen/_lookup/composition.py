@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from tabgen._core.library import Problem
-from tabgen._lookup import copies
-from tabgen._lookup.budget import budget
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid, Window
+from tabgen._lookup.memory import copies
+from tabgen._lookup.memory.budget import budget
+from tabgen._lookup.memory.cache import Cache
+from tabgen._lookup.memory.runner import Runner
+from tabgen._lookup.memory.windows import cells_of, window_of
 from tabgen._lookup.prepared import Prepared, Wanted
 from tabgen._lookup.query import axes_of, input_columns, parse_query
 from tabgen._lookup.refusal import refusal
-from tabgen._lookup.runner import Runner
-from tabgen._lookup.windows import cells_of, window_of
 
 
 class AtComposition:

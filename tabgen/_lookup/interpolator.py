@@ -13,14 +13,14 @@ from tabgen._derived.recipes import without_last_fraction
 from tabgen._derived.results import basic_names
 from tabgen._derived.source import AtOneState
 from tabgen._labelled import labels
-from tabgen._lookup import copies
-from tabgen._lookup.budget import SETTING, budget
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.memory import copies
+from tabgen._lookup.memory.budget import SETTING, budget
+from tabgen._lookup.memory.cache import Cache
+from tabgen._lookup.memory.runner import Runner
 from tabgen._lookup.plan import Plan
 from tabgen._lookup.prepared import Prepared, Wanted
 from tabgen._lookup.query import own_names, requested_variables, stored_name, stored_names
-from tabgen._lookup.runner import Runner
 from tabgen._lookup.stored import result_of
 from tabgen._lookup.table_source import TableSource
 from tabgen._vocabulary.errors import InputError, TabgenWarning, TableError

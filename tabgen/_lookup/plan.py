@@ -10,8 +10,8 @@ from tabgen._derived.results import needs_no_pair, with_derived
 from tabgen._derived.source import Arrays, AtOneState
 from tabgen._derived.states import at_given_states, plain_keys
 from tabgen._labelled import labels
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.memory.cache import Cache
 from tabgen._lookup.query import axes_of, parse_query
 from tabgen._lookup.stored import result_of
 from tabgen._lookup.table_source import TableSource

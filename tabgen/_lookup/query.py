@@ -19,7 +19,7 @@ from tabgen._vocabulary.composition import (
     split_keys,
 )
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.pairs import listed_variables, state_pair
+from tabgen._vocabulary.input_pairs import listed_variables, state_pair
 from tabgen._vocabulary.states import PAIRS, QUALITY_PAIRS, TEMPERATURE_DENSITY, Pair
 from tabgen._vocabulary.synonyms import unknown_variable
 from tabgen._vocabulary.variables import (

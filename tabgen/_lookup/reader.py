@@ -13,14 +13,14 @@ from tabgen._derived.recipes import without_last_fraction
 from tabgen._derived.source import Arrays
 from tabgen._derived.states import with_molar_keys
 from tabgen._labelled import labels
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.derivatives import plan_derivatives
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.memory.cache import Cache
 from tabgen._lookup.plan import Plan
 from tabgen._lookup.query import requested_variables
 from tabgen._lookup.table_source import TableSource
 from tabgen._vocabulary.errors import warn
-from tabgen._vocabulary.pairs import listed_variables
+from tabgen._vocabulary.input_pairs import listed_variables
 
 _USUAL_TEMPERATURES = (100.0, 500.0)  # K
 _MOST_PLANS = 256

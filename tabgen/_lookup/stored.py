@@ -9,8 +9,9 @@ import numpy as np
 
 from tabgen._derived.source import AtOneState
 from tabgen._labelled import labels
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.memory.cache import Cache
+from tabgen._lookup.memory.runner import Runner
 from tabgen._lookup.prepared import Asking, Found, Prepared, Wanted
 from tabgen._lookup.query import (
     axes_of,
@@ -21,7 +22,6 @@ from tabgen._lookup.query import (
     stored_name,
 )
 from tabgen._lookup.refusal import refusal
-from tabgen._lookup.runner import Runner
 from tabgen._vocabulary.variables import DERIVED, NO_PHASE, Array, Status, describe
 
 _NOT_FOR_RESULTS = ("checksum", "standard_name", "comment")

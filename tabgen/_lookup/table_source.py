@@ -9,10 +9,10 @@ import xarray as xr
 
 from tabgen._derived.results import sound_slope
 from tabgen._derived.source import SOUND_SLOPE, Arrays, AtOneState
-from tabgen._lookup import copies
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.critical_line import critical_values
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.memory import copies
+from tabgen._lookup.memory.cache import Cache
 from tabgen._lookup.prepared import Prepared
 from tabgen._lookup.query import NEEDED_FOR, axes_of, input_columns, own_names, parse_query, stored_names
 from tabgen._lookup.stored import Lookup

@@ -19,7 +19,7 @@ from tabgen._maintenance.surfaces import coolprop_models
 from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import read_measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.selection import select
+from tabgen._state.choices.selection import select
 from tabgen._transport.parameters import coefficients
 from tabgen._transport.pure.choice import choice_for
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT, UNCERTAINTIES, VISCOSITY, Array, Status

@@ -22,7 +22,7 @@ from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import read_measurements
 from tabgen._measurements.records import PROPERTIES
 from tabgen._state.calculator import Calculator
-from tabgen._state.selection import select
+from tabgen._state.choices.selection import select
 from tabgen._transport.critical import enhancement
 from tabgen._transport.interface import ConductivityCorrelation, Correlation
 from tabgen._transport.pure.joined import GasAndDense

@@ -15,8 +15,8 @@ from tabgen._measurements.predict import divisor, evaluate
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import EQUATION, Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.selection import select
+from tabgen._state.choices.own_pairs import with_own_pairs
+from tabgen._state.choices.selection import select
 from tabgen._transport.registry import canonical_name, model_names
 from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.variables import TRANSPORT, Array, Status
@@ -42,11 +42,22 @@ class Comparison:
         return self.summary.to_string(index=False, float_format="{:.2f}".format, na_rep="-")
 
     def plot(self, output: str | os.PathLike[str] | None = None, **style: Any) -> "Figure":
-        """Draw deviations against density and temperature, with any stated uncertainty as bars, and return the Figure.
+        r"""Draw deviations against density and temperature, with any stated uncertainty as bars, and return the Figure.
 
         Args:
             output: A .png, .svg, .pdf or .jpg file to save it as.
             **style: matplotlib's `figsize`, and its keywords for `errorbar`.
+
+        Returns:
+            The matplotlib Figure.
+
+        Raises:
+            InputError: The output's suffix is not that of a picture.
+
+        Examples:
+            >>> import pathlib, tabgen
+            >>> _ = pathlib.Path("made-up.csv").write_text("T (degC),p (bar),viscosity (uPa s)\n0,10,272")
+            >>> figure = tabgen.compare("made-up.csv", fluid="R134a").plot("deviations.png")
         """
         from tabgen._measurements.deviation_plot import deviation_figure
 
@@ -62,7 +73,7 @@ def compare(
     fluids: Mapping[str, object] | None = None,
     pairs: Mapping[str, object] | Paths | None = None,
 ) -> Comparison:
-    """Compare models with the measurements in CSV, TSV, xlsx or ThermoML files.
+    r"""Compare models with the measurements in CSV, TSV, xlsx or ThermoML files.
 
     Args:
         data: A file, or several. Each column states its unit.
@@ -72,10 +83,17 @@ def compare(
         fluids: Fluids of your own, as in a config.
         pairs: Mixture parameters of your own, as for `properties`.
 
-    >>> from pathlib import Path
-    >>> _ = Path("made-up.csv").write_text("T (degC),p (bar),viscosity (uPa s)\\n0,10,272")
-    >>> round(compare("made-up.csv", fluid="R134a").points["deviation"].abs().max())
-    0
+    Returns:
+        A `Comparison`, with the deviation of each point and a summary, in percent.
+
+    Raises:
+        InputError: A file cannot be read, a column lacks its unit, or no model covers the data.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("made-up.csv").write_text("T (degC),p (bar),viscosity (uPa s)\n0,10,272")
+        >>> round(compare("made-up.csv", fluid="R134a").points["deviation"].abs().max())
+        0
     """
     names = [models] if isinstance(models, str | os.PathLike) else models
     if not isinstance(names, Sequence) or not names:

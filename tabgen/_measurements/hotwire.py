@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from tabgen._measurements.regression import ordinary
+from tabgen._measurements.fitting.regression import ordinary
 from tabgen._reading.files import read_sheets
 from tabgen._reading.spellings import conversion
 from tabgen._reading.units import array_in_si, number_in_si, with_shared_unit
@@ -80,9 +80,16 @@ def hotwire(
         temperature_rise_uncertainty: Standard, in K.
         radius_uncertainty: Of the wire; standard and relative.
 
-    >>> reading = hotwire(power="50 mW/m", temperature_rise=4, wire_radius="2 um", cavity_radius="4.5 mm")
-    >>> round(reading.thermal_conductivity, 4)
-    0.0154
+    Returns:
+        A `HotWireResult`, with the conductivity and its uncertainty in W/(m K).
+
+    Raises:
+        InputError: A value is missing or not positive, or the window holds too few points.
+
+    Examples:
+        >>> reading = hotwire(power="50 mW/m", temperature_rise=4, wire_radius="2 um", cavity_radius="4.5 mm")
+        >>> round(reading.thermal_conductivity, 4)
+        0.0154
     """
     cell = None if temperature is None else _positive(temperature, "K", "temperature")
     relative_power = _positive(power_uncertainty, "1", "power_uncertainty")

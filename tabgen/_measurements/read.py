@@ -9,7 +9,7 @@ from tabgen._measurements import from_sheet, side_by_side, thermoml
 from tabgen._measurements.records import Measurements, Skipped, merged
 from tabgen._reading.files import read_sheets
 from tabgen._reading.text import decode, read_bytes
-from tabgen._state.own_fluids import own_fluids
+from tabgen._state.choices.own_fluids import own_fluids
 from tabgen._vocabulary.errors import InputError, unknown, warn
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]

@@ -9,7 +9,7 @@ from tabgen._eos.flash.batch import Flash
 from tabgen._eos.helmholtz.thermodynamics import equation_of
 from tabgen._fluids.binary import PARAMETERS, Binary
 from tabgen._fluids.database import Fluid
-from tabgen._measurements import regression
+from tabgen._measurements.fitting import regression
 from tabgen._state.saturation_uncertainty import pair_weights
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array

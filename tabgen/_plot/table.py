@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tabgen._lookup import copies
 from tabgen._lookup.composition import AtComposition
+from tabgen._lookup.memory import copies
 from tabgen._plot import diagrams, variable
 from tabgen._plot.figures import is_narrow, new_figure, shrink_labels, small_type
 from tabgen._plot.view import View

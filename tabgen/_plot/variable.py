@@ -128,8 +128,8 @@ def composition(view: View) -> None:
 
 
 def error(view: View) -> None:
+    from tabgen._tables.checking.verify import lookup_errors
     from tabgen._tables.config import stored_config
-    from tabgen._tables.verify import lookup_errors
 
     errors = lookup_errors(view.table, stored_config(view.table.attrs).calculator, 20000)
     size = errors.by_variable[choose("variable with an error", view.name, errors.by_variable)]

@@ -11,12 +11,12 @@ from tabgen._fluids.caveats import doubt_caveat, gas_only_caveat
 from tabgen._fluids.substance import Substance, is_gas_only
 from tabgen._numerics.jit import as_compiled_for, kernel
 from tabgen._state import on_request
+from tabgen._state.choices.reference_state import ReferenceState, shifted
+from tabgen._state.choices.selection import Selection
 from tabgen._state.coexistence import two_phase_names, two_phase_results
 from tabgen._state.density_slopes import density_slopes
 from tabgen._state.locating import Locator
-from tabgen._state.reference_state import ReferenceState, shifted
 from tabgen._state.saturation_uncertainty import saturation_pressure_uncertainty
-from tabgen._state.selection import Selection
 from tabgen._state.state_status import StateStatus
 from tabgen._state.transport import Transport
 from tabgen._transport.interface import SinglePhases

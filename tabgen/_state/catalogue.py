@@ -9,8 +9,8 @@ from tabgen._fluids.blends import blend_names
 from tabgen._fluids.database import fluid_names, refrigerant_number
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._state.calculator import Calculator
+from tabgen._state.choices.selection import select
 from tabgen._state.model_source import ModelSource
-from tabgen._state.selection import select
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.variables import ATMOSPHERE, OF_COMPOSITION, TRANSPORT
 

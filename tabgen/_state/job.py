@@ -15,13 +15,13 @@ from tabgen._fluids.caveats import caveats
 from tabgen._fluids.substance import Substance
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator, usual_results, usual_spellings
+from tabgen._state.choices.reference_state import ReferenceState
+from tabgen._state.choices.selection import select
 from tabgen._state.model_source import ModelSource
 from tabgen._state.notes import provenance
-from tabgen._state.reference_state import ReferenceState
-from tabgen._state.selection import select
 from tabgen._vocabulary.composition import match_fractions, split_keys
 from tabgen._vocabulary.errors import InputError, choose
-from tabgen._vocabulary.pairs import state_pair
+from tabgen._vocabulary.input_pairs import state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS
 from tabgen._vocabulary.variables import PHASES, Array
 

@@ -16,7 +16,7 @@ from tabgen._state.calculator import Calculator
 from tabgen._state.notes import count_statuses, status_caveats
 from tabgen._vocabulary.composition import averaged, converted, split_keys, weighted, with_rest
 from tabgen._vocabulary.errors import InputError, warn
-from tabgen._vocabulary.pairs import check_physical, limits_of, state_pair
+from tabgen._vocabulary.input_pairs import check_physical, limits_of, state_pair
 from tabgen._vocabulary.states import MODEL_PAIRS, Pair
 from tabgen._vocabulary.variables import (
     AVERAGED,

@@ -4,7 +4,7 @@ import numpy as np
 
 from tabgen._fluids.caveats import doubt_caveat, estimate_caveat
 from tabgen._state.calculator import Calculator
-from tabgen._state.reference_state import reference_text
+from tabgen._state.choices.reference_state import reference_text
 from tabgen._vocabulary.variables import Array, Status
 
 

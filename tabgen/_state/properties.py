@@ -14,14 +14,14 @@ from tabgen._derived.source import Arrays
 from tabgen._derived.states import with_molar_keys
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._labelled import labels
+from tabgen._state.choices.own_fluids import own_fluids
+from tabgen._state.choices.own_pairs import with_own_pairs
+from tabgen._state.choices.reference_state import parse_reference
 from tabgen._state.job import ModelJob, usual_job
 from tabgen._state.model_source import mole_fractions
-from tabgen._state.own_fluids import own_fluids
-from tabgen._state.own_pairs import with_own_pairs
-from tabgen._state.reference_state import parse_reference
 from tabgen._vocabulary.composition import match_fractions, split_keys
 from tabgen._vocabulary.errors import warn
-from tabgen._vocabulary.pairs import listed_variables
+from tabgen._vocabulary.input_pairs import listed_variables
 from tabgen._vocabulary.variables import (
     Array,
 )
@@ -55,9 +55,16 @@ def properties(
             `mole_fraction_NAME` or `mass_fraction_NAME` for all but the last. Values broadcast, and may be numbers,
             arrays, DataArrays, pint quantities or text such as "25 degC".
 
-    >>> liquid = properties("R134a", temperature=273.15, quality=0)
-    >>> round(float(liquid.enthalpy))
-    200000
+    Returns:
+        A Dataset with the shape of the inputs. A state that has no value is NaN, and `status` says why.
+
+    Raises:
+        InputError: The fluid, a variable or a unit is unknown, or the inputs do not fix a state.
+
+    Examples:
+        >>> liquid = properties("R134a", temperature=273.15, quality=0)
+        >>> round(float(liquid.enthalpy))
+        200000
     """
     names = None if variables is None else tuple(listed_variables(variables))
     substance = _substance(fluid, fluids, pairs)

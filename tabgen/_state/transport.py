@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from tabgen._fluids.substance import Substance
-from tabgen._state.selection import Selection
+from tabgen._state.choices.selection import Selection
 from tabgen._transport.default import DefaultViscosity
 from tabgen._transport.interface import Parts, SinglePhases, Values
 from tabgen._transport.uncertainty import Uncertainty

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tabgen._reading.units import array_in_si, number_in_si, with_shared_unit
-from tabgen._state.settings import checked_keys, whole_number
+from tabgen._state.choices.settings import checked_keys, whole_number
+from tabgen._vocabulary.config_keys import RANGE_KEYS
 from tabgen._vocabulary.errors import InputError, choose
-from tabgen._vocabulary.pairs import check_physical
+from tabgen._vocabulary.input_pairs import check_physical
 from tabgen._vocabulary.variables import Array, describe
 
 # "blended" spacing turns from logarithmic to even at this share of the axis's top.
@@ -96,7 +97,7 @@ def parse_axis(name: str, given: object, tolerance_given: bool) -> AxisSpec:
         if not (np.diff(values) > 0).all():
             raise InputError(f"{where}: the values must rise, with none repeated.")
         return AxisSpec(name, values[0], values[-1], values.size, listed=tuple(values.tolist()))
-    table = checked_keys(given, where, ["min", "max", "points", "spacing"], ["min", "max"])
+    table = checked_keys(given, where, RANGE_KEYS, ["min", "max"])
     ends = zip(("min", "max"), with_shared_unit(table["min"], table["max"]))
     low, high = (number_in_si(value, units, f"{where}.{end}") for end, value in ends)
     check_physical({name: np.array([low, high])}, "grid.")

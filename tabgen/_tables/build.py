@@ -21,16 +21,18 @@ from tabgen._format.layout import VERSION_ATTRIBUTE, open_file
 from tabgen._format.rows import check_rows
 from tabgen._format.stored import is_built
 from tabgen._format.suffixes import OF_ROWS, suffix_of
+from tabgen._state.choices.settings import whole_number
 from tabgen._state.notes import status_caveats
-from tabgen._state.settings import whole_number
-from tabgen._tables import netcdf, refine, row_file, schedule, zarr_store
+from tabgen._tables import schedule
+from tabgen._tables.checking import refine
 from tabgen._tables.compiling_ahead import compiling_ahead
 from tabgen._tables.config import Config, parse_config, read_settings
 from tabgen._tables.cost import check_disk
-from tabgen._tables.destination import output_path
-from tabgen._tables.spool import Spool, spool_folder
 from tabgen._tables.sweep import Chunks, Sweep
 from tabgen._tables.table_sweep import TableSweep
+from tabgen._tables.writing import netcdf, row_file, zarr_store
+from tabgen._tables.writing.destination import output_path
+from tabgen._tables.writing.spool import Spool, spool_folder
 from tabgen._vocabulary.errors import InputError, TableError, warn
 from tabgen._vocabulary.variables import Array, Status
 
@@ -63,10 +65,18 @@ def build(
         chunks: The most nodes in a chunk, or the chunk's length by axis. It does not change any value.
         progress: Whether to show a progress bar.
 
-    >>> import tabgen
-    >>> table = tabgen.build({"fluid": "R134a", "grid": {"temperature": [260, 280, 300], "pressure": "20 bar"}})
-    >>> table.viscosity.size
-    3
+    Returns:
+        The table or the data set, in SI units per kilogram.
+
+    Raises:
+        InputError: The config is wrong. This is found before any work.
+        TableError: The output cannot be written.
+
+    Examples:
+        >>> import tabgen
+        >>> table = tabgen.build({"fluid": "R134a", "grid": {"temperature": [260, 280, 300], "pressure": "20 bar"}})
+        >>> table.viscosity.size
+        3
     """
     if workers is not None:
         whole_number(workers, "workers")

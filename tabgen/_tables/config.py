@@ -19,18 +19,19 @@ from tabgen._format.stored import is_built, stored_attributes
 from tabgen._lookup.query import variables_behind
 from tabgen._reading.text import parse_toml, read_toml
 from tabgen._reading.units import number_in_si
-from tabgen._state import own_pairs
 from tabgen._state.calculator import Calculator
+from tabgen._state.choices import own_pairs
+from tabgen._state.choices.own_fluids import own_fluids
+from tabgen._state.choices.reference_state import parse_reference
+from tabgen._state.choices.selection import select
+from tabgen._state.choices.settings import as_table, checked_keys
 from tabgen._state.model_source import mole_fractions
-from tabgen._state.own_fluids import own_fluids
-from tabgen._state.reference_state import parse_reference
-from tabgen._state.selection import select
-from tabgen._state.settings import as_table, checked_keys
 from tabgen._tables.axis import AxisSpec, parse_axis
 from tabgen._tables.output_settings import parse_output, stored_results
 from tabgen._vocabulary.composition import axis_name, match_fractions, split_keys
+from tabgen._vocabulary.config_keys import TABLE_KEYS
 from tabgen._vocabulary.errors import InputError, TableError
-from tabgen._vocabulary.pairs import state_pair
+from tabgen._vocabulary.input_pairs import state_pair
 from tabgen._vocabulary.states import GRID_PAIRS, STATE_NAMES, Pair
 from tabgen._vocabulary.variables import UNCERTAINTIES, VARIABLES, Array
 
@@ -109,8 +110,7 @@ def stored_config(attributes: Mapping[Hashable, Any]) -> Config:
 
 
 def parse_config(given: Mapping[str, object], folder: Path) -> Config:
-    keys = ["fluid", "grid", "models", "output", "fluids", "parameters", "tolerance", "reference_state", "pairs"]
-    table = checked_keys(given, "config", keys, ["fluid", "grid"])
+    table = checked_keys(given, "config", TABLE_KEYS, ["fluid", "grid"])
     substance = resolve(table["fluid"], own_fluids(table.get("fluids", {})))
     substance = own_pairs.with_own_pairs(substance, table.get("pairs"), None if "parameters" in table else folder)
     grid, fractions = split_keys(as_table(table["grid"], "grid"))

@@ -12,11 +12,11 @@ from dask.system import cpu_count
 from tabgen._format.access import names_a_store
 from tabgen._state.model_source import mole_fractions
 from tabgen._tables import saturation
-from tabgen._tables.destination import size_on_disk
-from tabgen._tables.spool import packed_chunk, spool_root
+from tabgen._tables.checking.verify import VERIFIED_STATES, sampled_states
 from tabgen._tables.sweep import Sweep
 from tabgen._tables.table_sweep import TableSweep
-from tabgen._tables.verify import VERIFIED_STATES, sampled_states
+from tabgen._tables.writing.destination import size_on_disk
+from tabgen._tables.writing.spool import packed_chunk, spool_root
 from tabgen._vocabulary.errors import DiskTooSmallError
 
 _USUAL_COMPRESSION = 0.6

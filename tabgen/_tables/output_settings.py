@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from tabgen._fluids.substance import Substance
 from tabgen._state.calculator import all_results, usual_results
-from tabgen._state.settings import checked_keys
+from tabgen._state.choices.settings import checked_keys
 from tabgen._vocabulary.composition import phase_fraction_name
+from tabgen._vocabulary.config_keys import OUTPUT_KEYS
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.synonyms import unknown_variable
 
@@ -26,7 +27,7 @@ def _text(value: object, where: str) -> str:
 
 
 def parse_output(given: object) -> OutputSettings:
-    output = checked_keys(given, "output", ["variables", "dtype", *_TEXTS, "licence"])
+    output = checked_keys(given, "output", [*OUTPUT_KEYS, "licence"])
     variables = output.get("variables")
     if variables is not None and not (isinstance(variables, list | tuple) and variables):
         raise InputError(f"output.variables: expected a list of names, got {variables!r:.80}.")

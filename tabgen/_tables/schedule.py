@@ -15,8 +15,8 @@ from dask.system import cpu_count
 
 from tabgen._format.source_digest import source_digest
 from tabgen._labelled.cluster import active_client
-from tabgen._tables.spool import Spool, packed_chunk
 from tabgen._tables.sweep import Index, Sweep
+from tabgen._tables.writing.spool import Spool, packed_chunk
 from tabgen._vocabulary.errors import InputError, TableError
 
 if TYPE_CHECKING:

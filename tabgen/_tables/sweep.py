@@ -17,7 +17,7 @@ import tabgen
 from tabgen._format.source_digest import source_digest
 from tabgen._labelled import labels
 from tabgen._state.calculator import Calculator
-from tabgen._state.settings import whole_number
+from tabgen._state.choices.settings import whole_number
 from tabgen._vocabulary.errors import unknown
 from tabgen._vocabulary.variables import Array, describe
 

@@ -17,10 +17,10 @@ from tabgen._format.surface_writing import as_coordinate
 from tabgen._state.model_source import in_any_order, mole_fractions, source_for
 from tabgen._state.notes import provenance
 from tabgen._tables import saturation
+from tabgen._tables.checking.tolerance import statement
+from tabgen._tables.checking.verify import VERIFIED_STATES, lookup_errors
 from tabgen._tables.config import Config
 from tabgen._tables.sweep import Chunks, Sweep
-from tabgen._tables.tolerance import statement
-from tabgen._tables.verify import VERIFIED_STATES, lookup_errors
 from tabgen._vocabulary.variables import OF_PRESSURE, OF_THE_MODELS, TENSION_UNCERTAINTY, Array, describe
 
 _INTERPOLATED = (*OF_THE_MODELS, "fundamental_derivative")  # which a look-up cannot always compute itself

@@ -17,12 +17,12 @@ from tabgen._format.sample import sample_contents, sampled_nodes
 from tabgen._format.suffixes import OF_ARRAYS, check_suffix
 from tabgen._format.surface import COORDINATE, INDEX
 from tabgen._format.surface_writing import as_coordinate
-from tabgen._lookup.cache import Cache
 from tabgen._lookup.grid import Field, Grid
+from tabgen._lookup.memory.cache import Cache
+from tabgen._lookup.memory.runner import Runner
 from tabgen._lookup.prepared import Asking, Wanted
-from tabgen._lookup.runner import Runner
-from tabgen._tables import netcdf, zarr_store
-from tabgen._tables.destination import output_path
+from tabgen._tables.writing import netcdf, zarr_store
+from tabgen._tables.writing.destination import output_path
 from tabgen._vocabulary.errors import TabgenWarning, TableError
 from tabgen._vocabulary.states import STATE_NAMES
 

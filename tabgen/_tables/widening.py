@@ -13,7 +13,7 @@ from tabgen._state.job import usual_job
 from tabgen._tables.starter import starter_config
 from tabgen._vocabulary.composition import split_keys
 from tabgen._vocabulary.errors import InputError
-from tabgen._vocabulary.pairs import check_physical
+from tabgen._vocabulary.input_pairs import check_physical
 from tabgen._vocabulary.variables import describe
 
 _MOST_GROWTH = 2  # of the number of temperatures

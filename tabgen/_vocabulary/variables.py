@@ -18,6 +18,8 @@ ATMOSPHERE = 101325.0  # Pa
 
 
 class Phase(IntEnum):
+    """The values of the variable `phase`. It is -1 where there is no state."""
+
     LIQUID = 0
     VAPOR = 1
     SUPERCRITICAL = 2

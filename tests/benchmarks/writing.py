@@ -7,10 +7,11 @@ from pathlib import Path
 from timing import FOLDER, MAIN_CONFIG, best
 
 from tabgen._format.access import writing
-from tabgen._tables import netcdf, schedule
+from tabgen._tables import schedule
 from tabgen._tables.config import load_config
-from tabgen._tables.spool import Spool
 from tabgen._tables.table_sweep import TableSweep
+from tabgen._tables.writing import netcdf
+from tabgen._tables.writing.spool import Spool
 
 PATH = FOLDER / "written.nc"
 sweep = TableSweep(load_config(MAIN_CONFIG), None)

@@ -28,7 +28,7 @@ from native import (
 )
 
 import tabgen
-from tabgen._export import flat_file
+from tabgen._export.writers import flat_file
 from tabgen._format import surface, surface_writing
 from tabgen._tables import saturation, upgrade
 

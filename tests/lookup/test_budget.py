@@ -10,11 +10,11 @@ import pytest
 from helpers import K, close, config, quick_only, random_states, same, same_results, span
 
 import tabgen
-from tabgen._lookup import copies, runner
-from tabgen._lookup.budget import SETTING
 from tabgen._lookup.grid import Grid
+from tabgen._lookup.memory import copies, runner
+from tabgen._lookup.memory.budget import SETTING
+from tabgen._lookup.memory.windows import node_count
 from tabgen._lookup.prepared import needs_of
-from tabgen._lookup.windows import node_count
 from tabgen._tables.sweep import Sweep
 
 NAMES = ["temperature", "density", "pressure", "entropy", "viscosity", "liquid_viscosity", "phase", "status"]

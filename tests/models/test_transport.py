@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from CoolProp import CoolProp
 from helpers import (
+    DATA,
     PREDICTED,
     REFERENCE_DATA,
     TWO_PHASE,
@@ -202,6 +203,15 @@ def test_states_at_which_other_tools_fail():
     for name, status in (("R1233zd(E)", VALID), ("R114", VALID), ("R115", VALID), ("R1123", PREDICTED)):
         liquid = tabgen.properties(name, temperature=273.15, quality=0)
         assert liquid[K] > 0.04 and liquid.viscosity > 1e-4 and liquid.viscosity_status == status
+
+
+def test_the_measurements_behind_the_headline_figures():
+    """Evenly spaced rows of the papers that it names. Pairs were fitted to such data, so this is no validation."""
+    points = tabgen.compare(DATA / "headline-measurements.csv").points
+    means = points["deviation"].abs().groupby([points["property"], points["fluid"]]).mean()
+    assert points["deviation"].notna().all()
+    assert len(means["viscosity"]) == 3 and (means["viscosity"] < 3).all()
+    assert len(means["bubble_pressure"]) >= 3 and (means["bubble_pressure"] < 2).all()
 
 
 @needs_reference_data

@@ -21,7 +21,8 @@ from helpers import command, config, run_python, span
 
 import tabgen
 from tabgen._cli import main
-from tabgen._tables import cost, spool, sweep
+from tabgen._tables import cost, sweep
+from tabgen._tables.writing import spool
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 LONG = config(
@@ -185,7 +186,8 @@ def test_workers_write_a_store_themselves_though_one_dies(cluster, job, tmp_path
     pytest.importorskip("zarr", reason="zarr is not installed; it comes with the test extra")
     address, workers = cluster
     # The client's own way of writing is taken away.
-    code = "import sys, tabgen._tables.zarr_store as z, tabgen._cli as c; z.StoreSpool.put = None; sys.exit(c.main())"
+    code = "import sys, tabgen._tables.writing.zarr_store as z, tabgen._cli as c; "
+    code += "z.StoreSpool.put = None; sys.exit(c.main())"
     words = [sys.executable, "-c", code, *job[:-1], tmp_path / "out.zarr", "--scheduler", address]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
         wait_for_chunks(tmp_path, process)
@@ -216,7 +218,7 @@ def test_threads_follow_the_cores_that_are_granted(tmp_path):
 import os, threading
 os.sched_setaffinity(0, list(os.sched_getaffinity(0))[:1])
 import tabgen
-from tabgen._tables import spool
+from tabgen._tables.writing import spool
 threads, put = set(), spool.Spool.put
 spool.Spool.put = lambda *arguments: (threads.add(threading.get_ident()), put(*arguments))
 tabgen.build({config()!r}, "out.nc", chunks=40)

@@ -7,7 +7,8 @@ import xarray as xr
 from helpers import K, config
 
 import tabgen
-from tabgen._tables import table_sweep, zarr_store
+from tabgen._tables import table_sweep
+from tabgen._tables.writing import zarr_store
 
 pytest.importorskip("zarr", reason="zarr is not installed; it comes with the test extra")
 SETTINGS = config(models={K: ["default", "mclinden2000"]}, output={"title": "Kälte"})

@@ -6,11 +6,11 @@ from string import Template
 
 import numpy as np
 
-from tabgen._export import flat_file
 from tabgen._export.job import harmless
-from tabgen._export.native import standalone_sources
 from tabgen._export.openfoam.library import require_all_states
 from tabgen._export.source import ExportedTable
+from tabgen._export.writers import flat_file
+from tabgen._export.writers.native import standalone_sources
 from tabgen._format.output import write_file
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import InputError

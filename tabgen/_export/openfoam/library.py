@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from tabgen._export.job import harmless, status_caveats
-from tabgen._export.native import core_sources
 from tabgen._export.openfoam.dictionary import ENERGIES, numbers
 from tabgen._export.ranges import parse_span
 from tabgen._export.source import ExportedTable
+from tabgen._export.writers.native import core_sources
 from tabgen._format.output import refuse_overwriting, write_file
 from tabgen._tables.upgrade import write_anew
 from tabgen._vocabulary.composition import converted

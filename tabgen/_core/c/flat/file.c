@@ -1,4 +1,4 @@
-/* ---- A flat file: a header, a list of named records, and their contents. tabgen/_export/flat_file.py writes it ----
+/* ---- A flat file: a header, a list of named records, and their contents. tabgen/_export/writers/flat_file.py writes it ----
  *
  * It is no format to keep. It belongs to the reader that was exported with it, and any other refuses it. */
 

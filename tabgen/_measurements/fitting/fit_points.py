@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tabgen._fluids.evidence import Basis
-from tabgen._measurements import regression
+from tabgen._measurements.fitting import regression
+from tabgen._measurements.fitting.problems import Unknowns
 from tabgen._measurements.predict import divisor, evaluate
-from tabgen._measurements.problems import Unknowns
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.selection import select
+from tabgen._state.choices.selection import select
 from tabgen._transport.interface import SinglePhases, Values
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FITS_WITHIN_DEFAULT, make_model

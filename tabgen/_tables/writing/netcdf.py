@@ -16,9 +16,9 @@ from tabgen._format import checksum
 from tabgen._format.access import writing
 from tabgen._format.layout import VERSION_ATTRIBUTE
 from tabgen._format.surface import COORDINATE
-from tabgen._tables import chunk_writer
-from tabgen._tables.spool import COMPRESSION_LEVEL, Spool
 from tabgen._tables.sweep import Sweep
+from tabgen._tables.writing import chunk_writer
+from tabgen._tables.writing.spool import COMPRESSION_LEVEL, Spool
 
 _COMPRESSED = {"compression": "zlib", "complevel": COMPRESSION_LEVEL, "shuffle": True}
 

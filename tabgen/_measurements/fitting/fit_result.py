@@ -12,7 +12,7 @@ import numpy as np
 import tomli_w
 
 from tabgen._format.output import write_file
-from tabgen._state.own_pairs import PAIR_MODEL
+from tabgen._state.choices.own_pairs import PAIR_MODEL
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 
@@ -50,10 +50,22 @@ class FitResult:
     _draw: Callable[[], "Figure"] | None = field(default=None, repr=False, compare=False)
 
     def plot(self, output: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw a fitted pair's p-x diagram with the measured points, and return the matplotlib Figure.
+        r"""Draw a fitted pair's p-x diagram with the measured points, and return the matplotlib Figure.
 
         Args:
             output: A .png, .svg, .pdf or .jpg file to save it as.
+
+        Returns:
+            The matplotlib Figure.
+
+        Raises:
+            InputError: The fit is not that of a pair.
+
+        Examples:
+            >>> import pathlib, tabgen
+            >>> rows = ["T (K),mole_fraction_CO2,bubble_pressure (bar)", "270,0.2,10.7", "270,0.4,16.7", "270,0.6,22.0"]
+            >>> _ = pathlib.Path("made-up.csv").write_text("\n".join(rows))
+            >>> figure = tabgen.fit("made-up.csv", "pair", fluid=["CO2", "Propane"], terms=1).plot("p-x.png")
         """
         from tabgen._plot.figures import save
 
@@ -69,6 +81,13 @@ class FitResult:
 
         Args:
             output: A path that ends in .toml.
+
+        Raises:
+            InputError: The name does not end in .toml.
+
+        Examples:
+            >>> import tabgen
+            >>> tabgen.fit("filippov", "lin1992", fluid=["R22", "R152a"], terms=2).write("my-model.toml")
         """
         if not str(output).lower().endswith(".toml"):
             raise InputError(f"output: a parameter file's name must end in .toml, unlike {output}.")

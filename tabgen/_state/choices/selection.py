@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tabgen._fluids.substance import SimpleFluid, Substance, resolve
 from tabgen._reading.text import read_toml
-from tabgen._state.parameter_files import read_fits
-from tabgen._state.settings import checked_keys
+from tabgen._state.choices.parameter_files import read_fits
+from tabgen._state.choices.settings import checked_keys
 from tabgen._transport.interface import TransportModel
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FILIPPOV, FITS_WITHIN_DEFAULT, canonical_name, make_model

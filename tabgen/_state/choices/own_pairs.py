@@ -12,7 +12,8 @@ from tabgen._fluids.pairs import UNCHECKED, built_in
 from tabgen._fluids.substance import Substance, resolve
 from tabgen._reading.text import read_toml
 from tabgen._reading.units import array_in_si, number_in_si
-from tabgen._state.settings import as_table, checked_keys
+from tabgen._state.choices.settings import as_table, checked_keys
+from tabgen._vocabulary.config_keys import PAIR_KEYS
 from tabgen._vocabulary.errors import InputError
 
 PAIR_MODEL = "pair"
@@ -97,7 +98,7 @@ def _in_file(path: object, folder: Path | None) -> Iterator[tuple[str, list[str]
 
 
 def _changed(binary: Binary, numbers: object, where: str) -> Binary:
-    given = checked_keys(numbers, where, [*PARAMETERS, "uncertainty", "temperatures", "evidence"])
+    given = checked_keys(numbers, where, PAIR_KEYS)
     if not given.keys() & set(PARAMETERS):
         raise InputError(f"{where}: give at least one of {', '.join(PARAMETERS)}.")
     changes: dict[str, Any] = {}

@@ -7,11 +7,11 @@ from pathlib import Path
 import xarray as xr
 
 from tabgen._core.compiling import SOURCES, sources_digest
-from tabgen._export import flat_file
+from tabgen._export.writers import flat_file
 from tabgen._format.output import write_file
 
 _FORTRAN = "tabgen_table.f90"
-_MATLAB = Path(__file__).with_name("matlab")
+_MATLAB = Path(__file__).parents[1] / "matlab"
 
 
 def _with_its_parts(path: Path) -> str:

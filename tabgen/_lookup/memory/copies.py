@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from tabgen._format.layout import is_in_memory, read
-from tabgen._lookup.budget import budget
 from tabgen._lookup.grid import Field, Grid, Window
+from tabgen._lookup.memory.budget import budget
 from tabgen._vocabulary.variables import Array
 
 _COARSE_NODES = (64, 96)  # along the state axes

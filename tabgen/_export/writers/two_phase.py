@@ -10,7 +10,7 @@ from tabgen._export.equation import ValuesByName
 from tabgen._export.job import Written, status_caveats
 from tabgen._export.ranges import Span, parse_span, rounded_inward
 from tabgen._export.source import ExportedTable
-from tabgen._export.spreadsheet import HEADINGS, columns_as_text
+from tabgen._export.writers.spreadsheet import HEADINGS, columns_as_text
 from tabgen._vocabulary.errors import InputError, OutOfRangeError
 from tabgen._vocabulary.variables import OF_EACH_PHASE, PHASES, TRANSPORT, Array, Phase
 

@@ -11,11 +11,11 @@ import xarray as xr
 
 from tabgen._core import library
 from tabgen._format.layout import array_of, is_in_memory
-from tabgen._lookup.budget import budget
 from tabgen._lookup.grid import Field, Grid, Window
 from tabgen._lookup.loader import row_digests
+from tabgen._lookup.memory.budget import budget
+from tabgen._lookup.memory.windows import covers
 from tabgen._lookup.prepared import Prepared, Wanted
-from tabgen._lookup.windows import covers
 
 _MOST_ENTRIES = 32
 

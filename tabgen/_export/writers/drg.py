@@ -13,7 +13,7 @@ from tabgen._export.accuracy import relative_error
 from tabgen._export.continuation import metastable_depth
 from tabgen._export.equation import Models, ValuesByName
 from tabgen._export.job import Job, Written, share_beyond_saturation
-from tabgen._export.su2_settings import su2_settings
+from tabgen._export.writers.su2_settings import su2_settings
 from tabgen._vocabulary.errors import InputError
 from tabgen._vocabulary.variables import Array
 

@@ -9,8 +9,8 @@ import xarray as xr
 
 from tabgen._format.layout import VERSION_ATTRIBUTE
 from tabgen._format.rows import Batch, ColumnHead, Rows, write_rows
-from tabgen._tables.spool import Spool
 from tabgen._tables.sweep import Sweep
+from tabgen._tables.writing.spool import Spool
 
 _OF_A_COLUMN = ("units", "long_name", "flag_values", "flag_meanings")
 

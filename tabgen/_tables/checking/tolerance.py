@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tabgen._tables.verify import DENSITY_BY_PRESSURE, Errors
+from tabgen._tables.checking.verify import DENSITY_BY_PRESSURE, Errors
 from tabgen._vocabulary.variables import CONDUCTIVITY_PARTS
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 from tabgen._fluids.substance import SimpleFluid
 from tabgen._reading.units import number_in_si
-from tabgen._state.settings import as_table, checked_keys
+from tabgen._state.choices.settings import as_table, checked_keys
+from tabgen._vocabulary.config_keys import OWN_FLUID_KEYS
 from tabgen._vocabulary.errors import InputError, choose
 from tabgen._vocabulary.names import without_punctuation
 
@@ -22,7 +23,7 @@ def own_fluids(tables: object) -> dict[str, SimpleFluid]:
         where = f"fluids.{name}"
         if not without_punctuation(name):
             raise InputError(f"{where}: a fluid's name needs a letter or a digit.")
-        given = checked_keys(table, where, [*_FLUID_CONSTANTS, "series"], [*_FLUID_CONSTANTS, "series"])
+        given = checked_keys(table, where, OWN_FLUID_KEYS, OWN_FLUID_KEYS)
         constants: dict[str, Any] = {"series": choose(f"{where}.series", given["series"], ["methane", "ethane"])}
         for key, (units, low, high) in _FLUID_CONSTANTS.items():
             constants[key] = number_in_si(given[key], units, f"{where}.{key}")

@@ -8,17 +8,17 @@ import pandas as pd
 
 from tabgen._fluids.substance import resolve
 from tabgen._format.output import refuse_overwriting
-from tabgen._measurements.fit_pair import fit_pair
-from tabgen._measurements.fit_points import Points
-from tabgen._measurements.fit_result import FitResult, summary
+from tabgen._measurements.fitting.fit_pair import fit_pair
+from tabgen._measurements.fitting.fit_points import Points
+from tabgen._measurements.fitting.fit_result import FitResult, summary
+from tabgen._measurements.fitting.problems import problem_for
 from tabgen._measurements.predict import evaluate
-from tabgen._measurements.problems import problem_for
 from tabgen._measurements.read import Paths, read_measurements
 from tabgen._measurements.records import Measurements
 from tabgen._state.calculator import Calculator
-from tabgen._state.own_pairs import PAIR_MODEL
-from tabgen._state.selection import select
-from tabgen._state.settings import whole_number
+from tabgen._state.choices.own_pairs import PAIR_MODEL
+from tabgen._state.choices.selection import select
+from tabgen._state.choices.settings import whole_number
 from tabgen._transport.registry import FILIPPOV, FIT_KINDS
 from tabgen._vocabulary.errors import InputError, choose, warn
 from tabgen._vocabulary.variables import CONDUCTIVITY, TRANSPORT
@@ -50,10 +50,17 @@ def fit(
         fluids: Fluids of your own, as in a config.
         output: A .toml file, which a config can then name as a model, or as `pairs`.
 
-    >>> import tabgen
-    >>> result = tabgen.fit("filippov", "lin1992", fluid=["R22", "R152a"], terms=2)
-    >>> len(result.values["C"])
-    2
+    Returns:
+        A `FitResult`, with the parameters, their uncertainties and the deviations.
+
+    Raises:
+        InputError: The data cannot be read, do not suit the model, or are too few for its parameters.
+
+    Examples:
+        >>> import tabgen
+        >>> result = tabgen.fit("filippov", "lin1992", fluid=["R22", "R152a"], terms=2)
+        >>> len(result.values["C"])
+        2
     """
     model = choose("model to fit", model, dict.fromkeys([*FIT_KINDS, PAIR_MODEL]))
     terms = None if terms is None else whole_number(terms, "terms")

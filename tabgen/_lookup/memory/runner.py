@@ -12,12 +12,11 @@ from tabgen._core import library
 from tabgen._core.library import OUTCOME
 from tabgen._derived.source import AtOneState
 from tabgen._format.layout import release_chunks
-from tabgen._lookup import copies
-from tabgen._lookup.budget import SETTING, budget
-from tabgen._lookup.cache import Cache, KeptWindow
 from tabgen._lookup.grid import Field, Grid, Window
-from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
-from tabgen._lookup.windows import (
+from tabgen._lookup.memory import copies
+from tabgen._lookup.memory.budget import SETTING, budget
+from tabgen._lookup.memory.cache import Cache, KeptWindow
+from tabgen._lookup.memory.windows import (
     GHOST_REACH,
     cells_of,
     ends_of,
@@ -27,6 +26,7 @@ from tabgen._lookup.windows import (
     window_of,
     with_more_rows,
 )
+from tabgen._lookup.prepared import Asking, Found, Needs, Prepared, Wanted, needs_of
 from tabgen._vocabulary.composition import converted
 from tabgen._vocabulary.errors import warn
 from tabgen._vocabulary.variables import Array

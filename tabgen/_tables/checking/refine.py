@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tabgen._tables.checking.tolerance import judged_variables
+from tabgen._tables.checking.verify import Errors, lookup_errors
 from tabgen._tables.config import Config
 from tabgen._tables.table_sweep import TableSweep
-from tabgen._tables.tolerance import judged_variables
-from tabgen._tables.verify import Errors, lookup_errors
 
 MOST_NODES = 1_500_000
 _ROUNDS, _STATES = 6, 6000

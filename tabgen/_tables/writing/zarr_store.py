@@ -19,8 +19,8 @@ import xarray as xr
 from tabgen._format import checksum
 from tabgen._format.layout import VERSION_ATTRIBUTE
 from tabgen._format.surface import COORDINATE
-from tabgen._tables.spool import COMPRESSION_LEVEL, Spool, as_archive
 from tabgen._tables.sweep import Index, Sweep
+from tabgen._tables.writing.spool import COMPRESSION_LEVEL, Spool, as_archive
 
 Blocks = Mapping[str, tuple[int, ...]]
 

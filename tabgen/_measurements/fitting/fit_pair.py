@@ -8,10 +8,10 @@ import pandas as pd
 
 from tabgen._fluids.binary import PARAMETERS, Binary
 from tabgen._fluids.pairs import UNCHECKED, built_in
-from tabgen._measurements.fit_result import FitResult, summary
+from tabgen._measurements.fitting.fit_result import FitResult, summary
 from tabgen._measurements.records import SATURATION_PRESSURES, Measurements
 from tabgen._measurements.saturation_pressures import SaturationPressures, isotherms_of
-from tabgen._state.own_pairs import PAIR_MODEL
+from tabgen._state.choices.own_pairs import PAIR_MODEL
 from tabgen._vocabulary.errors import InputError, warn
 from tabgen._vocabulary.variables import Array
 
@@ -90,6 +90,6 @@ def fit_pair(sets: list[Measurements], terms: int | None) -> FitResult:
 
 
 def _draw(points: SaturationPressures, fitted: Binary) -> "Figure":
-    from tabgen._measurements.pressure_composition_plot import pressure_composition_figure
+    from tabgen._measurements.fitting.pressure_composition_plot import pressure_composition_figure
 
     return pressure_composition_figure(points, fitted, built_in(*points.fluids))

@@ -4,8 +4,8 @@ import numpy as np
 
 from tabgen._fluids.evidence import Basis
 from tabgen._reading.units import array_in_si, number_in_si
-from tabgen._state.own_pairs import PAIR_MODEL
-from tabgen._state.settings import as_table, checked_keys
+from tabgen._state.choices.own_pairs import PAIR_MODEL
+from tabgen._state.choices.settings import as_table, checked_keys
 from tabgen._transport.parameters import Fit
 from tabgen._transport.registry import FIT_KINDS, choose_model
 from tabgen._vocabulary.errors import InputError, choose

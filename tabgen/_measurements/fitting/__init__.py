@@ -1,0 +1,1 @@
+"""Fitting the parameters of a model, or of a pair, to measurements."""

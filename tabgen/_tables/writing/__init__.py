@@ -1,0 +1,1 @@
+"""Where a sweep's chunks go: the spool, netCDF, Zarr and files of rows."""
