@@ -1,6 +1,6 @@
 /* ---- Taking states in a rough order ----
  *
- * In a table beyond the cache, neighbours then share the rows of their stencils. A look-up may not allocate, so the
+ * In a table beyond the cache, neighbours then share the rows of their stencils. A look-up takes no memory, so the
  * states of a bucket form a list, whose links lie where their first values will go. */
 
 enum { WORTH_SORTING = 10000, SORTED_TOGETHER = 1 << 18, GATHERED = 256 }; /* states */
