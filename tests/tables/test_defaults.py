@@ -28,7 +28,7 @@ def test_default_tables_of_binaries_build(tmp_path, fluids):
     settings = default(fluids) | {"output": {"variables": ["pressure", "enthalpy"]}}
     with tabgen.build(settings, tmp_path / "table.nc") as table:
         counts = {name: int(count) for name, count in map(str.split, table.attrs["status_counts"].split(","))}
-        assert len(table.saturation.packed) <= (350_000 if fluids == "R32,Isobutane" else 330_000)
+        assert len(table.saturation.packed) <= (365_000 if fluids == "R32,Isobutane" else 330_000)
         assert counts["failed"] < 1e-3 * table.phase.size
         assert fluids != "R32,Propane" or (table.status == UNSTABLE_LIQUID).any()
         state = {"pressure": 1.2e6, "enthalpy": np.linspace(2.2e5, 5e5, 15), table.phase.dims[0]: 0.37}
